@@ -14,12 +14,14 @@ const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
+/// The wall time and the peak memory of one run.
 #[derive(Clone, Copy)]
 struct Cost {
     seconds: f64,
     megabytes: f64,
 }
 
+/// The groups of benchmarks, and the folder in which they run.
 struct Bench<'a>(&'a Path);
 
 impl Bench<'_> {
@@ -37,14 +39,14 @@ impl Bench<'_> {
                 .env("RAYON_NUM_THREADS", threads.to_string());
             let start = Instant::now();
             let output = child.output()?;
-            let (seconds, told) =
-                (start.elapsed().as_secs_f64(), String::from_utf8(output.stderr)?);
+            let seconds = start.elapsed().as_secs_f64();
+            let stderr = String::from_utf8(output.stderr)?;
             if !output.status.success() {
-                return Err(format!("{command}: {told}").into());
+                return Err(format!("{command}: {stderr}").into());
             }
             costs.push(Cost {
                 seconds,
-                megabytes: told.lines().last().unwrap_or_default().parse()?,
+                megabytes: stderr.lines().last().unwrap_or_default().parse()?,
             });
         }
         costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
@@ -191,10 +193,8 @@ fn main() -> Result<ExitCode> {
         return Ok(status);
     }
     let folder = tempfile::tempdir()?;
-    let (bench, words) = (
-        Bench(folder.path()),
-        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect::<Vec<_>>(),
-    );
+    let bench = Bench(folder.path());
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let groups: [(&str, &dyn Fn() -> Result); 6] = [
         ("plan", &|| bench.plan()),
         ("process", &|| bench.process()),

@@ -2,15 +2,17 @@
 
 use std::path::Path;
 
-use crate::geometry::read::{Stated, read_blade_from};
 use crate::input::LengthUnit;
 use crate::job::{find_post, post_for};
-use crate::nc::read::{self, Source};
-use crate::nc::{Mounting, Post, compare, rewrite};
+use crate::nc::read::Source;
+use crate::nc::{Post, ProgramFrame, compare, read, rewrite};
+use crate::part::Part;
+use crate::part::read::{ReadOptions, read_blade_from};
+use crate::path::Move;
 
 /// Any bytes are a blade or an error.
 pub fn blade(bytes: &[u8]) {
-    let stated = Stated { units: Some(LengthUnit::Millimetre), ..Stated::default() };
+    let stated = ReadOptions { units: Some(LengthUnit::Millimetre), ..ReadOptions::default() };
     if let Ok(file) = read_blade_from(bytes, Path::new("absent/blade"), &stated) {
         assert!(file.blade.length_mm().is_normal());
     }
@@ -25,22 +27,23 @@ pub fn program(bytes: &[u8]) {
     for post in &*POSTS {
         let Ok(source) = Source::new("program".into(), bytes.to_vec()) else { return };
         let _ = post_for(&source);
-        let listing = read::read(source, post.dialect, Mounting::default());
-        let with = |pieces: &[Vec<_>]| rewrite(&listing, post, Mounting::default(), pieces).bytes;
-        assert!(with(&vec![Vec::new(); listing.moves.len()]) == bytes);
-        let halves = |whole: &read::Move| match whole.feed.as_ref().and_then(|feed| feed.duration_s)
-        {
-            Some(time_s) if whole.doubt.is_none() && listing.can_split(whole) => {
-                vec![(0.5, time_s), (1.0, time_s / 4.0)]
-            }
-            Some(time_s) if whole.doubt.is_none() => vec![(1.0, time_s / 2.0)],
+        let listing = read::read(source, post.dialect, ProgramFrame::default());
+        let with =
+            |pieces: &[Vec<_>]| rewrite(&listing, post, ProgramFrame::default(), pieces).bytes;
+        assert!(with(&vec![Vec::new(); listing.toolpath.moves.len()]) == bytes);
+        let halves = |(index, motion): (usize, &Move)| match motion.duration_s() {
+            Some(time_s) if motion.unverified.is_none() => match listing.can_split(index) {
+                true => vec![(0.5, time_s), (1.0, time_s / 4.0)],
+                false => vec![(1.0, time_s / 2.0)],
+            },
             _ => Vec::new(),
         };
-        let halved = with(&listing.moves.iter().map(halves).collect::<Vec<_>>());
+        let halved =
+            with(&listing.toolpath.moves.iter().enumerate().map(halves).collect::<Vec<_>>());
         assert!(compare(&listing, &listing).is_ok());
         if let Ok(source) = Source::new("program".into(), halved) {
             // A move too short to halve is refused, so only a panic counts here.
-            let _ = compare(&listing, &read::read(source, post.dialect, Mounting::default()));
+            let _ = compare(&listing, &read::read(source, post.dialect, ProgramFrame::default()));
         }
     }
 }

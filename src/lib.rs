@@ -14,35 +14,47 @@
 //! ```
 
 // Data flows down this list: a module uses only those above it.
-mod input;
+mod numerics;
 
 mod progress;
 
-mod numerics;
+mod input;
 
-mod geometry;
+mod part;
+
+mod tool;
+
+mod machine;
+
+mod path;
+
+mod stock;
 
 mod structure;
 
-mod toolpath;
+mod physics;
 
-mod cutting;
+mod collision;
 
-mod stability;
+mod strategy;
 
-mod planning;
+mod evaluate;
+
+mod feeds;
+
+mod calibrate;
 
 mod nc;
 
-mod simulation;
-
-mod turning;
-
-mod grinding;
+mod order;
 
 mod job;
 
+mod pipeline;
+
 mod report;
+
+mod lathe;
 
 mod cli;
 
@@ -51,7 +63,7 @@ pub mod fuzzing;
 
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+pub use evaluate::Limit;
 pub use input::Error;
 pub use job::Job;
-pub use planning::Limit;
 pub use report::{Plan, Summary, UnmetLimit};

@@ -4,19 +4,22 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::planning::plan_job;
 use crate::input::document::Document;
 use crate::input::{Error, Result, Text};
-use crate::job::Job;
-use crate::job::lathe::LatheJob;
+use crate::job::{Job, is_lathe_job};
+use crate::lathe::job::LatheJob;
+use crate::lathe::report;
 use crate::progress::Silent;
-use crate::report::{Delivery, Plan, file_stem, lathe};
+use crate::report::Delivery;
+use crate::report::files::file_stem;
 
 pub(super) enum AnyJob {
     Milling(Box<Job>),
     Lathe(Box<LatheJob>),
 }
 
-/// A job that could not be loaded still has a name, to be reported by.
+/// A job with its name. One that could not be loaded still has a name, to be reported by.
 pub(super) struct Named {
     pub name: String,
     pub origin: String,
@@ -27,7 +30,7 @@ impl Named {
     pub fn load(path: &Path, settings: &[String]) -> Self {
         let document = Text::read(path).and_then(|text| Document::parse(&text));
         let table = document.map(|document| document.table).unwrap_or_default();
-        let job = match LatheJob::is_one(&table) {
+        let job = match is_lathe_job(&table) {
             true => LatheJob::load(path, settings).map(|job| AnyJob::Lathe(job.into())),
             false => Job::load_with(path, settings).map(|job| AnyJob::Milling(job.into())),
         };
@@ -69,19 +72,13 @@ impl AnyJob {
 
     pub fn deliver(&self, post: Option<&str>, verifies: bool, has_files: bool) -> Result<Delivery> {
         match self {
-            Self::Milling(job) => {
-                let mut plan = Plan::new(job, post, &Silent)?;
-                if verifies {
-                    plan.verify(job, post, &Silent)?;
-                }
-                Ok(plan.delivery(has_files))
-            }
-            Self::Lathe(job) => lathe::of_any(job, post),
+            Self::Milling(job) => Ok(plan_job(job, post, verifies, &Silent)?.delivery(has_files)),
+            Self::Lathe(job) => report::solve_and_report(job, post),
         }
     }
 }
 
-/// One item to a core. Letting every item share every core would keep many in memory at once.
+/// Works through the items in parallel, one to a core. Letting every item share every core would keep many in memory at once.
 pub(super) fn side_by_side<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
     let cores = rayon::current_num_threads();
     let (workers, queue, done) =

@@ -1,3 +1,5 @@
+//! `vanecut batch`: many jobs, or one job on many blanks, each into a folder of its own.
+
 mod record;
 
 use std::path::{Path, PathBuf};
@@ -11,8 +13,9 @@ use super::{DIFFERENT_OR_FAILED, Outcome, Settings, two_columns};
 use crate::input::{Error, Result};
 use crate::job::blanks;
 use crate::progress::Progress;
-use crate::report::index::{self, Entry, Status};
-use crate::report::{clock, file_stem, files};
+use crate::report::files::file_stem;
+use crate::report::index::{Entry, Status};
+use crate::report::{clock, files, index};
 
 /// Run many jobs, or one job for each blank of a table, each into a folder of its own
 #[derive(clap::Args)]
@@ -84,14 +87,8 @@ impl Arguments {
                 vec![format!("name={}", toml::Value::from(name.as_str())), allowance]
             });
             let settings = [&self.settings.set[..], own.as_deref().unwrap_or_default()].concat();
-            (
-                Named {
-                    name,
-                    origin: table.display().to_string(),
-                    job: own.and_then(|own| job.with(&own)).map(|job| AnyJob::Milling(job.into())),
-                },
-                settings,
-            )
+            let job = own.and_then(|own| job.with(&own)).map(|job| AnyJob::Milling(job.into()));
+            (Named { name, origin: table.display().to_string(), job }, settings)
         };
         let (jobs, settings) = blanks::read(table)?.into_iter().map(of_blank).unzip();
         Ok((jobs, settings, Some(table)))
@@ -107,16 +104,13 @@ impl Arguments {
         let folder = self.out.join(file_stem(&named.name));
         let known = Record::read(&folder, fingerprint)
             .filter(|record| !self.force && record.entry.status != Status::Failed);
-        files::sweep(&folder);
+        files::remove_unfinished(&folder);
         if let Some(record) = known.filter(|record| named.job.is_ok() && record.is_intact(&folder))
         {
             return (record.entry, true);
         }
-        let delivery = named
-            .job
-            .as_ref()
-            .map_err(Clone::clone)
-            .and_then(|job| job.deliver(self.post.as_deref(), self.verify, true));
+        let job = named.job.as_ref().map_err(Clone::clone);
+        let delivery = job.and_then(|job| job.deliver(self.post.as_deref(), self.verify, true));
         (Record::store(&folder, &named.name, fingerprint, delivery), false)
     }
 }
@@ -124,11 +118,8 @@ impl Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let (jobs, settings, table) = arguments.jobs()?;
     require_distinct(&jobs)?;
-    let fingerprints: Vec<String> = jobs
-        .iter()
-        .zip(&settings)
-        .map(|(job, settings)| arguments.fingerprint(job, settings))
-        .collect();
+    let fingerprint = |(job, settings): (_, &Overrides)| arguments.fingerprint(job, settings);
+    let fingerprints: Vec<String> = jobs.iter().zip(&settings).map(fingerprint).collect();
     let (part, parts) = arguments.shard.unwrap_or((1, 1));
     let own: Vec<usize> =
         (0..jobs.len()).filter(|index| (index + 1) % parts == part % parts).collect();
@@ -144,45 +135,37 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let entry = |index: usize| match own.binary_search(&index) {
         Ok(place) => results[place].0.clone(),
         Err(_) => {
-            (Record::read(&arguments.out.join(file_stem(&jobs[index].name)), &fingerprints[index]))
-                .map_or_else(
-                    || Entry { name: jobs[index].name.clone(), ..Entry::default() },
-                    |record| record.entry,
-                )
+            let name = jobs[index].name.clone();
+            let record = Record::read(&arguments.out.join(file_stem(&name)), &fingerprints[index]);
+            record.map_or(Entry { name, ..Entry::default() }, |record| record.entry)
         }
     };
     if parts == 1 {
-        files::sweep(&arguments.out);
+        files::remove_unfinished(&arguments.out);
     }
     let inputs: Vec<PathBuf> =
         arguments.jobs.iter().cloned().chain(table.map(Path::to_owned)).collect();
     index::write(&arguments.out, &(0..jobs.len()).map(entry).collect::<Vec<_>>(), &inputs)?;
 
-    let told = |(entry, is_skipped): &(Entry, bool)| {
-        let mut told = json!(entry);
-        told["skipped"] = json!(is_skipped);
-        told
+    let as_json = |(entry, is_skipped): &(Entry, bool)| {
+        let mut as_json = json!(entry);
+        as_json["skipped"] = json!(is_skipped);
+        as_json
     };
     let line = |(entry, is_skipped): &(Entry, bool)| {
         let time =
             entry.cycle_time_s.map_or(String::new(), |seconds| format!(", {}", clock(seconds)));
-        format!(
-            "{}{time}{}",
-            entry.status.name().replace('_', " "),
-            if *is_skipped { " (unchanged)" } else { "" }
-        )
+        let note = if *is_skipped { " (unchanged)" } else { "" };
+        format!("{}{time}{note}", entry.status.name().replace('_', " "))
     };
     let mut rows: Vec<(&str, String)> =
         results.iter().map(|result| (result.0.name.as_str(), line(result))).collect();
     rows.push(("Index", arguments.out.join("index.html").display().to_string()));
+    let failed = results.iter().filter(|(entry, _)| entry.status != Status::Ok);
     Ok(Outcome {
-        json: json!({ "jobs": results.iter().map(told).collect::<Vec<_>>() }),
+        json: json!({ "jobs": results.iter().map(as_json).collect::<Vec<_>>() }),
         text: two_columns(&rows),
-        violations: results
-            .iter()
-            .filter(|result| result.0.status != Status::Ok)
-            .map(|(entry, _)| format!("{}: {}", entry.name, entry.message))
-            .collect(),
+        violations: failed.map(|(entry, _)| format!("{}: {}", entry.name, entry.message)).collect(),
         status: Some(DIFFERENT_OR_FAILED),
         ..Outcome::default()
     })

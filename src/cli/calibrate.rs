@@ -1,6 +1,9 @@
+//! `vanecut calibrate`: the supports' stiffnesses, fitted to measurements of the clamped blank.
+
 use super::{JobArguments, Outcome};
 use crate::input::Result;
-use crate::report::Calibration;
+use crate::pipeline::Structure;
+use crate::report::milling::CalibrationSummary;
 
 /// Fit the supports' stiffnesses to the job's measurements of the clamped blank, and show the fit
 #[derive(clap::Args)]
@@ -14,9 +17,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let job = arguments.job.load()?;
-    job.require_calibration()?;
-    let structure = job.structure()?;
-    let fit = structure.calibration.as_ref().map(Calibration::of);
+    let structure = Structure::of(&job.measured_clamping()?, job.origins())?;
+    let fit = structure.calibration.as_ref().map(CalibrationSummary::of);
     let mut text = "  Measured      Before      Fitted  Error %\n".to_owned();
     for row in fit.iter().flat_map(|fit| &fit.readings) {
         let figures =
@@ -33,10 +35,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
         let note = if stiffness.determined { "" } else { "  # the readings hardly fix this one" };
         text += &format!("{} = {:.3e}{note}\n", stiffness.key, stiffness.value);
     }
-    Ok(Outcome {
-        json: serde_json::json!(fit),
-        text,
-        warnings: structure.warnings,
-        ..Outcome::default()
-    })
+    Ok(Outcome::new(serde_json::json!(fit), text, structure.warnings))
 }

@@ -1,3 +1,5 @@
+//! `vanecut check`: jobs' results against their stored baselines.
+
 use std::path::PathBuf;
 
 use serde_json::json;
@@ -7,11 +9,12 @@ use super::bars::Bars;
 use super::{BAD_INPUT, DIFFERENT_OR_FAILED, Outcome, Settings, finite, two_columns};
 use crate::input::Result;
 use crate::progress::Progress;
-use crate::report::baseline::{Baseline, Difference, Tolerances};
-use crate::report::junit::{self, Case};
-use crate::report::{file_stem, files};
+use crate::report::check::junit::Case;
+use crate::report::check::{Baseline, Difference, Tolerances, junit};
+use crate::report::files;
+use crate::report::files::file_stem;
 
-/// More than this many of one job's are counted, not printed.
+/// A job's differences past this many are counted, not printed.
 const MOST_PRINTED: usize = 12;
 
 /// Compare jobs' results with stored baselines
@@ -55,10 +58,8 @@ fn tolerance(text: &str) -> std::result::Result<(String, f64), String> {
 
 impl Arguments {
     fn differences(&self, named: &Named, tolerances: &Tolerances) -> Result<Vec<Difference>> {
-        let (job, path) = (
-            named.job.as_ref().map_err(Clone::clone)?,
-            self.baseline.join(format!("{}.baseline.toml", file_stem(&named.name))),
-        );
+        let job = named.job.as_ref().map_err(Clone::clone)?;
+        let path = self.baseline.join(format!("{}.baseline.toml", file_stem(&named.name)));
         if !self.bless && !path.exists() {
             let message =
                 format!("the baseline {} is missing; `--bless` stores one", path.display());
@@ -96,34 +97,31 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     for (name, found) in &cases {
         let found =
             found.clone().unwrap_or_else(|error| vec![Difference::new("job", (), (), error)]);
-        differences.extend(found.iter().map(|difference| json!({ "job": name, "quantity": difference.quantity, "baseline": difference.baseline, "now": difference.now, "message": difference.message })));
-        let mut lines: Vec<String> =
-            found.iter().take(MOST_PRINTED).map(|difference| difference.message.clone()).collect();
-        lines.extend(
-            (found.len() > MOST_PRINTED).then(|| {
-                format!("and {} more; `--json` lists them all", found.len() - MOST_PRINTED)
-            }),
-        );
-        complaints
-            .extend((!lines.is_empty()).then(|| format!("{name}:\n  {}", lines.join("\n  "))));
-        let verdict = if !found.is_empty() {
-            "FAILED"
-        } else if arguments.bless {
-            "stored"
-        } else {
-            "passed"
+        for Difference { quantity, baseline, now, message } in &found {
+            differences.push(json!({
+    "job": name, "quantity": quantity, "baseline": baseline, "now": now, "message": message
+}));
+        }
+        let mut lines: Vec<_> =
+            found.iter().take(MOST_PRINTED).map(|it| it.message.clone()).collect();
+        let more = found.len() - lines.len();
+        lines.extend((more > 0).then(|| format!("and {more} more; `--json` lists them all")));
+        let verdict = match (found.is_empty(), arguments.bless) {
+            (false, _) => "FAILED",
+            (true, true) => "stored",
+            (true, false) => "passed",
         };
+        if !found.is_empty() {
+            complaints.push(format!("{name}:\n  {}", lines.join("\n  ")));
+        }
         rows.push((name.as_str(), verdict.to_owned()));
     }
+    let has_bad_input = cases.iter().any(|case| case.1.is_err());
     Ok(Outcome {
         json: json!({ "passed": differences.is_empty(), "differences": differences }),
         text: two_columns(&rows),
         violations: complaints,
-        status: Some(if cases.iter().any(|case| case.1.is_err()) {
-            BAD_INPUT
-        } else {
-            DIFFERENT_OR_FAILED
-        }),
+        status: Some(if has_bad_input { BAD_INPUT } else { DIFFERENT_OR_FAILED }),
         ..Outcome::default()
     })
 }

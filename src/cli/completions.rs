@@ -1,3 +1,5 @@
+//! `vanecut completions`: a shell's completion script.
+
 use clap::CommandFactory;
 
 use super::{Cli, Outcome};

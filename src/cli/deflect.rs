@@ -1,6 +1,9 @@
+//! `vanecut deflect`: the blade's displacement at one loaded point.
+
 use super::{JobArguments, Outcome, finite, two_columns};
 use crate::input::Result;
 use crate::numerics::Vector3;
+use crate::pipeline::{Structure, explain_structure};
 
 /// Print how far a loaded point of the blade moves
 #[derive(clap::Args)]
@@ -33,22 +36,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let (at, force) =
         (arguments.at.xy().push(job.on_span("--at", arguments.at.z)?), arguments.force);
     let state = job.stock_state(arguments.front)?;
-    let structure = job.structure()?;
-    let blade = structure.model.at(state).map_err(|fault| job.explain_structure(fault))?;
+    let clamping = job.clamping()?;
+    let structure = Structure::of(&clamping, job.origins())?;
+    let blade =
+        structure.flexibility.at(state).map_err(|fault| explain_structure(job.origins(), fault))?;
     let moved = blade.compliance(at, at) * force;
     let stiffness_n_mm = Some(force.norm_squared() / moved.dot(&force)).filter(|k| k.is_finite());
 
     let mut rows =
         vec![("Displacement", format!("({:.6}, {:.6}, {:.6}) mm", moved.x, moved.y, moved.z))];
     rows.extend(stiffness_n_mm.map(|k| ("Stiffness", format!("{k:.1} N/mm along the force"))));
-    Ok(Outcome {
-        json: serde_json::json!({
-            "displacement_mm": [moved.x, moved.y, moved.z],
-            "stiffness_n_mm": stiffness_n_mm,
-            "model": job.model_kind(),
-        }),
-        text: two_columns(&rows),
-        warnings: structure.warnings.clone(),
-        ..Outcome::default()
-    })
+    let json = serde_json::json!({
+        "displacement_mm": [moved.x, moved.y, moved.z],
+        "stiffness_n_mm": stiffness_n_mm,
+        "model": clamping.model_kind,
+    });
+    Ok(Outcome::new(json, two_columns(&rows), structure.warnings.clone()))
 }

@@ -1,10 +1,14 @@
+//! `grind`: the cycle, the fit of a log, and stability.
+
 use std::path::{Path, PathBuf};
 
 use super::turn::Common;
 use super::{Outcome, deliver, finite};
 use crate::input::{Error, Result, did_you_mean};
-use crate::job::lathe::Wheel;
-use crate::report::{file_stem, lathe};
+use crate::lathe::grinding::sweep::Parameter;
+use crate::lathe::job::fit_log;
+use crate::lathe::report;
+use crate::report::files::file_stem;
 
 /// Plan plunge grinding: the cycle, its constants from a log, or its stability
 #[derive(clap::Subcommand)]
@@ -64,33 +68,26 @@ fn positive(text: &str) -> std::result::Result<f64, String> {
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     match arguments {
         Arguments::Cycle { common, design } => {
-            common.run(design.then(|| "grinding.design=true".into()), lathe::cycle)
+            let setting = design.then(|| "grinding.design=true".into());
+            common.run(setting, |job, post| job.plunge_cycle(post).map(report::cycle))
         }
         Arguments::Fit { log, diameter, width, rev_per_s, out } => {
-            let folder = out.clone().unwrap_or_else(|| {
-                Path::new("out")
-                    .join(file_stem(&log.file_stem().unwrap_or_default().to_string_lossy()))
-            });
-            deliver(
-                lathe::fit(
-                    log,
-                    rev_per_s.map(f64::recip),
-                    diameter.zip(*width).map(<[f64; 2]>::from),
-                )?,
-                &folder,
-            )
+            let size_mm = diameter.zip(*width).map(<[f64; 2]>::from);
+            let solution = fit_log(log, rev_per_s.map(f64::recip), size_mm)?;
+            let usual = Path::new("out").join(file_stem(&solution.name));
+            deliver(report::fit(solution), out.as_ref().unwrap_or(&usual))
         }
         Arguments::Stability { common, axes, ranges } => {
-            let names = Wheel::PARAMETERS.map(|parameter| parameter.0);
-            let place = |name: &String| {
-                names.iter().position(|known| known == name).ok_or_else(|| {
+            let names = Parameter::ALL.map(|parameter| parameter.key);
+            let named = |name: &String| {
+                Parameter::ALL.into_iter().find(|known| known.key == name).ok_or_else(|| {
                     Error::new(format!("`{name}` is no axis of the map"))
                         .cure(did_you_mean(name, names))
                 })
             };
             let axes = match &axes[..] {
-                [] => lathe::USUAL_AXES,
-                [first, second] if first != second => [place(first)?, place(second)?],
+                [] => Parameter::USUAL_AXES,
+                [first, second] if first != second => [named(first)?, named(second)?],
                 _ => {
                     return Err(Error::new("`--axes` needs two different keys")
                         .cure(format!("give two of {}", names.join(", "))));
@@ -104,7 +101,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
                         .cure("give the least and the greatest of each axis"));
                 }
             };
-            common.run(None, |job, _| lathe::stability(job, axes, ranges))
+            common.run(None, |job, _| job.stability(axes, ranges).map(report::stability))
         }
     }
 }

@@ -1,8 +1,10 @@
+//! `vanecut init`: a starter job and its blade.
+
 use std::path::PathBuf;
 
 use super::Outcome;
 use crate::input::Result;
-use crate::report::write_new;
+use crate::report::files::write_new;
 
 pub(super) const JOB_FILE: &str = "job.toml";
 const BLADE_FILE: &str = "blades/ip320.csv";
@@ -28,9 +30,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     }
     write_new(&files)?;
     let (job, blade) = (job.display().to_string(), blade.display().to_string());
-    Ok(Outcome {
-        text: format!("Wrote {job}, for the sample blade {blade}.\nNext: vanecut plan {job}\n"),
-        json: serde_json::json!({ "job": job, "blade": blade }),
-        ..Outcome::default()
-    })
+    let json = serde_json::json!({ "job": job, "blade": blade });
+    let text = format!("Wrote {job}, for the sample blade {blade}.\nNext: vanecut plan {job}\n");
+    Ok(Outcome::new(json, text, Vec::new()))
 }

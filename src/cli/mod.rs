@@ -14,6 +14,7 @@ mod inspect;
 mod modes;
 mod optimize;
 mod plan;
+mod planning;
 mod profiles;
 mod schema;
 mod sections;
@@ -31,6 +32,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::input::{Result, table};
 use crate::job::Job;
 use crate::report::Delivery;
+use crate::report::files::file_stem;
 
 const DIFFERENT_OR_FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -120,8 +122,14 @@ struct Outcome {
     warnings: Vec<String>,
     /// Why the limits cannot be met.
     violations: Vec<String>,
-    /// Where it is not that of unmet limits, the exit status that goes with those.
+    /// The exit status if there are violations; by default that of unmet limits.
     status: Option<u8>,
+}
+
+impl Outcome {
+    fn new(json: serde_json::Value, text: String, warnings: Vec<String>) -> Self {
+        Self { json, text, warnings, ..Self::default() }
+    }
 }
 
 /// Runs the `vanecut` program on the arguments of this process.
@@ -171,6 +179,11 @@ pub fn run() -> ExitCode {
     ExitCode::from(status)
 }
 
+/// The folder that `--out` names, or else `out/<name><suffix>`.
+fn out_folder(out: &Option<PathBuf>, name: &str, suffix: &str) -> PathBuf {
+    out.clone().unwrap_or_else(|| Path::new("out").join(file_stem(name) + suffix))
+}
+
 /// Writes a job's files, and says what they hold.
 fn deliver(delivery: Delivery, folder: &Path) -> Result<Outcome> {
     delivery.write(folder)?;
@@ -180,13 +193,8 @@ fn deliver(delivery: Delivery, folder: &Path) -> Result<Outcome> {
         ("Program", if program.is_released { shown(&program.name) } else { "not written".into() })
     }));
     rows.push(("Report", shown("report.html")));
-    Ok(Outcome {
-        json: delivery.summary,
-        text: two_columns(&rows),
-        warnings: delivery.warnings,
-        violations: delivery.complaints,
-        ..Outcome::default()
-    })
+    let outcome = Outcome::new(delivery.summary, two_columns(&rows), delivery.warnings);
+    Ok(Outcome { violations: delivery.complaints, ..outcome })
 }
 
 /// Labels and values in two columns.

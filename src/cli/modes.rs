@@ -1,14 +1,18 @@
+//! `vanecut modes`: natural frequencies and shapes of the blade or the cutter.
+
 use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::{JobArguments, Outcome, finite};
+use crate::evaluate::ModeShape;
 use crate::input::Result;
 use crate::numerics::{Vector3, spaced};
-use crate::planning::ModeShape;
-use crate::report::{charts, rounded};
-use crate::stability::ModeKind;
-use crate::structure::{Elastic, Mode};
+use crate::physics::stability::ModeKind;
+use crate::pipeline::{Structure, explain_structure};
+use crate::report::milling::charts;
+use crate::report::rounded;
+use crate::structure::{ElasticBody, Mode};
 
 const STATIONS: usize = 20;
 
@@ -34,8 +38,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let job = arguments.job.load()?;
-    let explain = |fault| job.explain_structure(fault);
-    let describe = |body: &dyn Elastic, edges: Vec<[Vector3; 2]>| {
+    let explain = |fault| explain_structure(job.origins(), fault);
+    let describe = |body: &dyn ElasticBody, edges: Vec<[Vector3; 2]>| {
         let modes = body.modes(arguments.count.into()).map_err(explain)?;
         let mut text = "Mode  Frequency Hz  Mostly    Largest at z mm\n".to_owned();
         let mut shapes = Vec::new();
@@ -49,27 +53,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
             let drawn = |mode: &Mode| {
                 let across = |[from, to]: &[Vector3; 2]| {
                     let chord = (from - to).xy().normalize();
-                    [
-                        from.z,
-                        chord.perp(&(mode.shape)(*from).xy()),
-                        chord.perp(&(mode.shape)(*to).xy()),
-                    ]
+                    let [thin, thick] =
+                        [from, to].map(|edge| chord.perp(&(mode.shape)(*edge).xy()));
+                    [from.z, thin, thick]
                 };
-                charts::mode(&ModeShape::new(
-                    mode.frequency_hz,
-                    Shape::of(mode, &edges).kind,
-                    edges.iter().map(across).collect(),
-                ))
+                let (kind, moves) =
+                    (Shape::of(mode, &edges).kind, edges.iter().map(across).collect());
+                charts::mode(&ModeShape::new(mode.frequency_hz, kind, moves))
             };
-            charts::write(
-                path,
-                &format!("{}: modes", job.name()),
-                modes.iter().map(drawn).collect(),
-                job.inputs(),
-            )?;
+            let title = format!("{}: modes", job.name());
+            charts::write(path, &title, modes.iter().map(drawn).collect(), job.inputs())?;
         }
         let mut warnings = Vec::new();
-        let measured = job.measured_modes(&mut warnings)?;
+        let measured = job.cutting().measured_modes(&mut warnings)?;
         for mode in &measured {
             let (body, percent) = (json!(mode.body), 100.0 * mode.damping_ratio);
             text += &format!(
@@ -85,21 +81,21 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
         Ok(Outcome { json, text, warnings, ..Outcome::default() })
     };
     if arguments.cutter {
-        let cutter = job.cutter()?;
+        let cutter = job.cutting().cutter()?;
         let rims = |z| [1.0, -1.0].map(|side| Vector3::new(side * cutter.radius_mm(), 0.0, z));
-        let rims = spaced(0.0, cutter.overhang_mm, STATIONS).map(rims).collect();
+        let rims = spaced(0.0, cutter.profile.overhang_mm, STATIONS).map(rims).collect();
         let mut outcome = describe(&*cutter.model().map_err(explain)?, rims)?;
         let stiffness_n_mm = rounded(cutter.tip_stiffness_n_mm().map_err(explain)?, 1);
         outcome.json["tip_stiffness_n_mm"] = json!(stiffness_n_mm);
         outcome.text += &format!("Static stiffness at the tip: {stiffness_n_mm:.0} N/mm\n");
-        outcome.warnings.extend(job.holder_warning());
+        outcome.warnings.extend(job.cutting().holder_warning());
         return Ok(outcome);
     }
     let (blade, state) = (job.blade(), job.stock_state(arguments.front)?);
     let edges = |z| [0.0, 0.5].map(|station| blade.surface(station, z).point);
-    let edges = spaced(blade.span_mm[0], blade.span_mm[1], STATIONS).map(edges).collect();
-    let structure = job.structure()?;
-    let outcome = describe(&*structure.model.at(state).map_err(explain)?, edges)?;
+    let edges = spaced(blade.span_mm()[0], blade.span_mm()[1], STATIONS).map(edges).collect();
+    let structure = Structure::of(&job.clamping()?, job.origins())?;
+    let outcome = describe(&*structure.flexibility.at(state).map_err(explain)?, edges)?;
     Ok(Outcome { warnings: [structure.warnings, outcome.warnings].concat(), ..outcome })
 }
 
@@ -122,7 +118,7 @@ impl Shape {
             }
         }
         let scale = largest.0[largest.0.iamax()].signum() / largest.0.norm();
-        let tidy = |vector: Vector3| <[f64; 3]>::from(vector.map(|part| rounded(part, 4)));
+        let tidy = |vector: Vector3| <[f64; 3]>::from(vector.map(|value| rounded(value, 4)));
         let station = |(points, moves): (&[Vector3; 2], &[Vector3; 2])| json!({ "points_mm": points.map(tidy), "displacements": moves.map(|m| tidy(m * scale)) });
         Self {
             kind: ModeKind::of(edges.iter().copied().zip(moves.iter().copied())),

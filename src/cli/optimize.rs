@@ -1,10 +1,13 @@
-use std::path::{Path, PathBuf};
+//! `vanecut optimize`: new feeds for an existing program.
+
+use std::path::PathBuf;
 
 use super::bars::Bars;
-use super::{NamedJobArguments, Outcome, deliver};
+use super::{NamedJobArguments, Outcome, deliver, out_folder};
 use crate::input::Result;
 use crate::nc::read::Source;
-use crate::report::{Plan, file_stem};
+use crate::pipeline;
+use crate::report::Plan;
 
 /// Give each move of an existing NC program its best feed, and change nothing else
 #[derive(clap::Args)]
@@ -36,10 +39,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let (job, source) = (arguments.job.load()?, Source::read(&arguments.program)?);
-    let job = if arguments.split { job.with(&["optimize.split=true".into()])? } else { job };
-    let folder =
-        arguments.out.clone().unwrap_or_else(|| Path::new("out").join(file_stem(job.name())));
-    let mut plan = Plan::of(job.optimize(source, arguments.post.as_deref(), &Bars::new())?);
+    let mut order = job.order_to_run(&source, arguments.post.as_deref())?;
+    order.may_split |= arguments.split;
+    let folder = out_folder(&arguments.out, job.name(), "");
+    let mut plan = Plan::of(pipeline::optimize(&order, source, &Bars::new())?);
     if arguments.allow_violations {
         plan.allow_violations();
     } else if arguments.analyse {

@@ -1,9 +1,11 @@
-use std::path::{Path, PathBuf};
+//! `vanecut plan`: a job's program, summary and report.
+
+use std::path::PathBuf;
 
 use super::bars::Bars;
-use super::{JobArguments, Outcome, deliver};
+use super::planning::plan_job;
+use super::{JobArguments, Outcome, deliver, out_folder};
 use crate::input::Result;
-use crate::report::{Plan, file_stem};
 
 /// Plan a job, and write its NC program, its summary and its report
 #[derive(clap::Args)]
@@ -27,13 +29,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let job = arguments.job.load()?;
-    let folder =
-        arguments.out.clone().unwrap_or_else(|| Path::new("out").join(file_stem(job.name())));
-    let (post, bars) = (arguments.post.as_deref(), Bars::new());
-    let mut plan = Plan::new(&job, post, &bars)?;
-    if arguments.verify {
-        plan.verify(&job, post, &bars)?;
-    }
+    let folder = out_folder(&arguments.out, job.name(), "");
+    let mut plan = plan_job(&job, arguments.post.as_deref(), arguments.verify, &Bars::new())?;
     if arguments.allow_violations {
         plan.allow_violations();
     }

@@ -1,3 +1,5 @@
+//! `vanecut profiles`: the built-in profiles and postprocessors.
+
 use serde_json::json;
 
 use super::{Outcome, two_columns};

@@ -1,5 +1,9 @@
+//! `vanecut schema`: the JSON Schema of a job or a profile.
+
+mod describe;
+
+use self::describe::Schema;
 use super::Outcome;
-use crate::job::Schema;
 
 /// Print the JSON Schema of a job or a profile, for an editor
 #[derive(clap::Args)]

@@ -1,3 +1,5 @@
+//! `vanecut supports`: the best places for steady rests.
+
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
@@ -5,8 +7,10 @@ use serde_json::{Value, json};
 use super::bars::Bars;
 use super::{JobArguments, Outcome, finite, two_columns};
 use crate::input::{Error, Result};
-use crate::job::{Planned, Supported};
-use crate::report::{charts, clock, rounded};
+use crate::pipeline;
+use crate::pipeline::{Planned, Supported};
+use crate::report::milling::charts;
+use crate::report::{clock, rounded};
 
 /// Find the best places for steady rests, and what they save
 #[derive(clap::Args)]
@@ -26,13 +30,8 @@ pub(super) struct Arguments {
 }
 
 fn finished_mm(planned: &Planned) -> f64 {
-    planned
-        .layers
-        .last()
-        .iter()
-        .flat_map(|layer| &layer.spans)
-        .map(|span| (span[1] - span[0]).abs())
-        .sum()
+    let spans = planned.layers.last().map_or(&[][..], |layer| &layer.spans);
+    spans.iter().map(|span| (span[1] - span[0]).abs()).sum()
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -40,19 +39,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
         return Err(Error::new("`--stiffness` is too low to hold anything")
             .cure("give it in N/mm, 1 or more"));
     }
-    let rests = arguments.job.load()?.best_rests(
-        arguments.count.into(),
-        arguments.stiffness,
-        &Bars::new(),
-    )?;
+    let (order, writer) = arguments.job.load()?.order_to_plan(None)?;
+    let (count, stiffness) = (arguments.count.into(), arguments.stiffness);
+    let rests = pipeline::best_rests(&order, &writer, count, stiffness, &Bars::new())?;
     let own = rests.ways[0].planned.as_ref().map_err(Clone::clone)?;
     if let Some(path) = &arguments.chart {
-        charts::write(
-            path,
-            &format!("{}: steady rests", own.setting.name),
-            charts::rests(&rests),
-            &own.setting.inputs,
-        )?;
+        let title = format!("{}: steady rests", own.setup.name);
+        charts::write(path, &title, charts::rests(&rests), &own.setup.inputs)?;
     }
     let describe = |way: &Supported| -> (Value, String) {
         let planned = match &way.planned {
@@ -60,20 +53,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
             Err(error) => return (json!({ "error": error.to_string() }), error.cause().to_owned()),
         };
         // The band under a fixed rest is not cut, which is no saving.
-        let (unfinished_mm, limits_met) =
-            (finished_mm(own) - finished_mm(planned), planned.violations.is_empty());
-        let saved = 100.0
-            * (1.0
-                - planned.cycle_time_s / finished_mm(planned) * finished_mm(own)
-                    / own.cycle_time_s);
+        let unfinished_mm = finished_mm(own) - finished_mm(planned);
+        let limits_met = planned.violations.is_empty();
+        let for_whole_span_s = planned.cycle_time_s / finished_mm(planned) * finished_mm(own);
+        let saved = 100.0 * (1.0 - for_whole_span_s / own.cycle_time_s);
         let mut text = clock(planned.cycle_time_s);
-        text.extend(
-            (!way.settings.is_empty())
-                .then(|| format!(", {saved:.1} % less for each millimetre finished")),
-        );
-        text.extend(
-            (unfinished_mm > 0.5).then(|| format!("; {unfinished_mm:.0} mm is left to finish")),
-        );
+        if !way.settings.is_empty() {
+            text += &format!(", {saved:.1} % less for each millimetre finished");
+        }
+        if unfinished_mm > 0.5 {
+            text += &format!("; {unfinished_mm:.0} mm is left to finish");
+        }
         text.extend((!limits_met).then_some("; limits NOT MET"));
         let found = json!({
             "cycle_time_s": rounded(planned.cycle_time_s, 2),
@@ -86,30 +76,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     };
     let [without, fixed, travelling] = rests.ways.each_ref().map(describe);
     let set = |way: &Supported| {
-        way.settings
-            .iter()
-            .map(|setting| format!("--set \"{setting}\""))
-            .collect::<Vec<_>>()
-            .join(" ")
+        way.settings.iter().map(|it| format!("--set \"{it}\"")).collect::<Vec<_>>().join(" ")
     };
     let places: Vec<String> = rests.positions_z_mm.iter().map(f64::to_string).collect();
-    Ok(Outcome {
-        json: json!({ "positions_z_mm": rests.positions_z_mm, "without": without.0, "fixed": fixed.0, "travelling": travelling.0 }),
-        text: two_columns(&[
-            ("Best places", format!("z = {} mm", places.join(", "))),
-            ("As it is", without.1),
-            ("Fixed", fixed.1),
-            ("", set(&rests.ways[1])),
-            ("Travelling", travelling.1),
-            ("", set(&rests.ways[2])),
-        ]),
-        warnings: own
-            .setting
-            .warnings
-            .iter()
-            .filter(|warning| !warning.starts_with("chatter"))
-            .cloned()
-            .collect(),
-        ..Outcome::default()
-    })
+    let json = json!({ "positions_z_mm": rests.positions_z_mm, "without": without.0, "fixed": fixed.0, "travelling": travelling.0 });
+    let text = two_columns(&[
+        ("Best places", format!("z = {} mm", places.join(", "))),
+        ("As it is", without.1),
+        ("Fixed", fixed.1),
+        ("", set(&rests.ways[1])),
+        ("Travelling", travelling.1),
+        ("", set(&rests.ways[2])),
+    ]);
+    let mut warnings = own.setup.warnings.clone();
+    warnings.retain(|warning| !warning.starts_with("chatter"));
+    Ok(Outcome::new(json, text, warnings))
 }

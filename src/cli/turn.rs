@@ -1,9 +1,13 @@
+//! `turn`, and the arguments that it shares with `grind`.
+
 use std::path::{Path, PathBuf};
 
 use super::{NamedJobArguments, Outcome, deliver};
 use crate::input::Result;
-use crate::job::lathe::LatheJob;
-use crate::report::{Delivery, file_stem, lathe};
+use crate::lathe::job::LatheJob;
+use crate::lathe::report;
+use crate::report::Delivery;
+use crate::report::files::file_stem;
 
 /// Plan turning: the best regime for a shaft, or tool wear along a contour
 #[derive(clap::Subcommand)]
@@ -45,31 +49,32 @@ pub(super) struct Common {
 }
 
 impl Common {
+    /// Loads the job with one more `setting`, has `work` solve and report it, and writes the outputs.
     pub fn run(
         &self,
         setting: Option<String>,
         work: impl Fn(&LatheJob, Option<&str>) -> Result<Delivery>,
     ) -> Result<Outcome> {
-        let job = LatheJob::load(
-            &self.job.job,
-            &self.job.settings.set.iter().cloned().chain(setting).collect::<Vec<_>>(),
-        )?;
+        let settings: Vec<String> = self.job.settings.set.iter().cloned().chain(setting).collect();
+        let job = LatheJob::load(&self.job.job, &settings)?;
         let mut delivery = work(&job, self.post.as_deref())?;
         if let Some(program) = delivery.program.as_mut().filter(|_| self.allow_violations) {
-            (program.is_released, delivery.summary["program"]) =
-                (true, program.name.as_str().into());
+            program.is_released = true;
+            delivery.summary["program"] = program.name.as_str().into();
         }
-        deliver(
-            delivery,
-            &self.out.clone().unwrap_or_else(|| Path::new("out").join(file_stem(&job.name))),
-        )
+        let usual = Path::new("out").join(file_stem(&job.name));
+        deliver(delivery, self.out.as_ref().unwrap_or(&usual))
     }
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     match arguments {
-        Arguments::Optimize { common, method } => common
-            .run(method.as_ref().map(|method| format!("turning.method={method}")), lathe::regime),
-        Arguments::Wear(common) => common.run(None, lathe::wear),
+        Arguments::Optimize { common, method } => {
+            let setting = method.as_ref().map(|method| format!("turning.method={method}"));
+            common.run(setting, |job, post| job.shaft_regimes(post).map(report::regime))
+        }
+        Arguments::Wear(common) => {
+            common.run(None, |job, post| job.contour_wear(post).map(report::wear))
+        }
     }
 }

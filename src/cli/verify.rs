@@ -1,10 +1,13 @@
-use std::path::{Path, PathBuf};
+//! `vanecut verify`: any program, judged on the job's stock.
+
+use std::path::PathBuf;
 
 use super::bars::Bars;
-use super::{NamedJobArguments, Outcome, two_columns};
+use super::{NamedJobArguments, Outcome, out_folder, two_columns};
 use crate::input::Result;
 use crate::nc::read::Source;
-use crate::report::{Verification, file_stem};
+use crate::pipeline;
+use crate::report::milling::Verification;
 
 /// Simulate any NC program on the job's stock, and check it against the job's limits
 #[derive(clap::Args)]
@@ -24,12 +27,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     let (job, source) = (arguments.job.load()?, Source::read(&arguments.program)?);
-    let run = job.simulate(source, arguments.post.as_deref(), true, &Bars::new())?;
-    let found = Verification::of(&run.run, &run.setting);
-    let folder = arguments
-        .out
-        .clone()
-        .unwrap_or_else(|| Path::new("out").join(format!("{}-verify", file_stem(job.name()))));
+    let order = job.order_to_run(&source, arguments.post.as_deref())?;
+    let run = pipeline::verify(&order, source, true, &Bars::new())?;
+    let found = Verification::of(&run.run, &run.setup);
+    let folder = out_folder(&arguments.out, job.name(), "-verify");
     let mut rows = found.rows();
     rows.insert(1, ("Report", folder.join(found.write(&run, &folder)?).display().to_string()));
     Ok(Outcome {

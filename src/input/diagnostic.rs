@@ -18,7 +18,7 @@ pub struct Error {
 #[derive(Debug, Clone)]
 pub(crate) struct Location {
     pub source: String,
-    /// The number, from 1, and the text of the line.
+    /// The line's number, from 1, and its text.
     pub line: Option<(usize, String)>,
 }
 
@@ -37,7 +37,7 @@ impl Error {
         &self.cause
     }
 
-    /// Places the error, unless it already has a more exact place.
+    /// Sets the location, unless the error already has a more exact one.
     pub(crate) fn at(mut self, location: Location) -> Self {
         self.location.get_or_insert_with(|| Box::new(location));
         self

@@ -4,6 +4,7 @@
 //! given types once, so the origin of each key is kept beside them for errors to point at.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
@@ -14,16 +15,39 @@ use super::{Error, Location, Result, Text, did_you_mean};
 /// The newest `format` of jobs, profiles and postprocessors that this version reads.
 const FORMAT: i64 = 1;
 
+/// A TOML file's values, with the place from which each came.
 #[derive(Debug, Clone)]
 pub(crate) struct Document {
     pub table: Table,
-    /// By dotted key, such as `support.0.kind`. The empty key is the whole file.
-    origins: BTreeMap<String, Location>,
+    pub origins: Origins,
     /// The dotted keys that a profile filled in.
     inherited: BTreeSet<String>,
 }
 
+/// Where each value was given, by dotted key such as `support.0.kind`. The empty key is the whole file.
+#[derive(Debug, Clone)]
+pub(crate) struct Origins(BTreeMap<String, Location>);
+
+impl Origins {
+    /// Where a key was given; for a key that is absent, where its table was.
+    pub fn of(&self, key: &str) -> Location {
+        let table = key.rsplit_once('.').map_or("", |(table, _)| table);
+        self.0.get(key).cloned().unwrap_or_else(|| self.of(table))
+    }
+
+    pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
+        Error::new(cause).at(self.of(key))
+    }
+}
+
 impl Document {
+    /// A job file, with settings of the form `table.key=value` applied to it.
+    pub fn load(path: &Path, settings: &[impl AsRef<str>]) -> Result<Self> {
+        let mut document = Self::parse(&Text::read(path)?)?;
+        settings.iter().try_for_each(|setting| document.set(setting.as_ref()))?;
+        Ok(document)
+    }
+
     pub fn parse(text: &Text) -> Result<Self> {
         let syntax_error = |error: toml::de::Error| {
             let place = error.span().map_or(text.whole(), |span| text.line_at_byte(span.start));
@@ -38,11 +62,12 @@ impl Document {
         let mut origins = BTreeMap::from([(String::new(), text.whole())]);
         record_origins("", &DeValue::Table(spanned.into_inner()), text, &mut origins);
         let table = text.content.parse().map_err(syntax_error)?;
-        let mut document = Self { table, origins, inherited: BTreeSet::new() };
+        let mut document = Self { table, origins: Origins(origins), inherited: BTreeSet::new() };
         document.take_format()?;
         Ok(document)
     }
 
+    /// Removes the `format` key, which must be one that this version reads.
     fn take_format(&mut self) -> Result<()> {
         match self.table.remove("format") {
             None | Some(Value::Integer(FORMAT)) => Ok(()),
@@ -83,11 +108,11 @@ impl Document {
         if let Value::Table(table) = root {
             self.table = table;
         }
-        self.origins.retain(|known, _| !known.starts_with(&format!("{key}.")));
+        self.origins.0.retain(|known, _| !known.starts_with(&format!("{key}.")));
         for (dot, _) in key.match_indices('.') {
-            self.origins.entry(key[..dot].to_owned()).or_insert_with(|| origin.clone());
+            self.origins.0.entry(key[..dot].to_owned()).or_insert_with(|| origin.clone());
         }
-        self.origins.insert(key, origin);
+        self.origins.0.insert(key, origin);
         self.take_format()
     }
 
@@ -98,8 +123,10 @@ impl Document {
             if !table.contains_key(&key) {
                 let inner = format!("{key}.");
                 let places =
-                    base.origins.iter().filter(|it| *it.0 == key || it.0.starts_with(&inner));
-                self.origins.extend(places.map(|(key, at)| (format!("{name}.{key}"), at.clone())));
+                    base.origins.0.iter().filter(|it| *it.0 == key || it.0.starts_with(&inner));
+                self.origins
+                    .0
+                    .extend(places.map(|(key, at)| (format!("{name}.{key}"), at.clone())));
                 self.inherited.insert(format!("{name}.{key}"));
                 table.insert(key, value);
             }
@@ -116,7 +143,7 @@ impl Document {
             return;
         };
         self.table.insert(name.to_owned(), item);
-        self.origins.retain(|key, _| key.split('.').next() != Some(name));
+        self.origins.0.retain(|key, _| key.split('.').next() != Some(name));
         let prefix = format!("{list}.{index}");
         let renamed = |(key, place): (&String, &Location)| {
             let rest = key
@@ -124,22 +151,19 @@ impl Document {
                 .filter(|rest| rest.is_empty() || rest.starts_with('.'))?;
             Some((format!("{name}{rest}"), place.clone()))
         };
-        let moved: Vec<_> = self.origins.iter().filter_map(renamed).collect();
-        self.origins.extend(moved);
+        let moved: Vec<_> = self.origins.0.iter().filter_map(renamed).collect();
+        self.origins.0.extend(moved);
     }
 
-    /// Where a key was given; for a key that is absent, where its table was.
     pub fn origin(&self, key: &str) -> Location {
-        match self.origins.get(key) {
-            Some(location) => location.clone(),
-            None => self.origin(key.rsplit_once('.').map_or("", |(parent, _)| parent)),
-        }
+        self.origins.of(key)
     }
 
     pub fn error(&self, key: &str, cause: impl Into<String>) -> Error {
-        Error::new(cause).at(self.origin(key))
+        self.origins.error(key, cause)
     }
 
+    /// The values as a typed table. A key or a value that does not fit is an error at its origin.
     pub fn typed<T: DeserializeOwned>(&self) -> Result<T> {
         serde_path_to_error::deserialize(self.table.clone()).map_err(|error| {
             let key = error.path().to_string().replace('[', ".").replace(']', "");

@@ -22,9 +22,10 @@ pub(crate) const G_MM: f64 = 9806.65;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Dimension(pub [i32; 6]);
 
+/// A physical unit: a size and a dimension.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Unit {
-    /// In millimetres, newtons, seconds, radians, decibels and volts.
+    /// The size in millimetres, newtons, seconds, radians, decibels and volts.
     pub size: f64,
     pub dimension: Dimension,
 }
@@ -73,8 +74,8 @@ impl Unit {
     /// turning counts as a frequency.
     pub fn ratio_to(self, other: Self) -> Option<f64> {
         let in_turns = self.over(Self::RADIAN.scaled(TAU));
-        let own =
-            if other.dimension == Self::HERTZ.dimension { [self, in_turns] } else { [self; 2] };
+        let is_frequency = other.dimension == Self::HERTZ.dimension;
+        let own = if is_frequency { [self, in_turns] } else { [self; 2] };
         own.iter().find(|own| own.dimension == other.dimension).map(|own| own.size / other.size)
     }
 
@@ -82,11 +83,11 @@ impl Unit {
         self.dimension == Self::MM.dimension
     }
 
-    /// `None` unless all of the text is a unit.
+    /// Reads a unit; `None` unless all of the text is one.
     pub fn parse(text: &str) -> Option<Self> {
         // This also bounds the depth of brackets.
         const LONGEST: usize = 32;
-        let plain = (text.len() <= LONGEST).then(|| plainly(text))?;
+        let plain = (text.len() <= LONGEST).then(|| normalised(text))?;
         let unit = all_consuming(product).parse(plain.trim()).ok()?.1;
         unit.size.is_normal().then_some(unit)
     }
@@ -94,17 +95,18 @@ impl Unit {
     /// The unit in a heading such as `Force (kN)`, `depth in mm` or `infeed_um_s`: the last one that
     /// `fits`, or else one that is plainly meant as a unit. A lone word may be a symbol, as in `power N`.
     pub fn in_heading(heading: &str, fits: impl Fn(Self) -> bool) -> Option<Self> {
-        let plain = plainly(heading).replace([',', ';', ':', '='], " ");
+        let plain = normalised(heading).replace([',', ';', ':', '='], " ");
         let phrases: Vec<&str> = plain.split_whitespace().collect();
-        let mut found = Vec::new();
+        let (mut fitting, mut unmistakable) = (None, None);
         for (k, phrase) in phrases.iter().enumerate() {
             let is_preposition = *phrase == "in" && k + 1 < phrases.len();
-            if let Some((unit, text)) = within(phrase, k == 0).filter(|_| !is_preposition) {
-                found.push((unit, !text.chars().all(char::is_alphabetic)));
+            if !is_preposition && let Some((unit, text)) = longest_unit_in(phrase, k == 0) {
+                let is_word = text.chars().all(char::is_alphabetic);
+                fitting = fits(unit).then_some(unit).or(fitting);
+                unmistakable = (!is_word).then_some(unit).or(unmistakable);
             }
         }
-        let fitting = found.iter().rfind(|found| fits(found.0));
-        fitting.or_else(|| found.iter().rfind(|found| found.1)).map(|found| found.0)
+        fitting.or(unmistakable)
     }
 }
 
@@ -114,8 +116,8 @@ impl From<LengthUnit> for Unit {
     }
 }
 
-/// The longest stretch of a phrase that is a unit. The first word of a heading is its name.
-fn within(phrase: &str, starts_with_name: bool) -> Option<(Unit, &str)> {
+/// The longest piece of a phrase that is a unit. The first word of a heading is its name.
+fn longest_unit_in(phrase: &str, starts_with_name: bool) -> Option<(Unit, &str)> {
     const LONGEST: usize = 80;
     let marks = |of: &'static [char]| phrase.match_indices(of).map(|found| found.0);
     let has_name = starts_with_name && phrase.starts_with(char::is_alphabetic);
@@ -123,13 +125,13 @@ fn within(phrase: &str, starts_with_name: bool) -> Option<(Unit, &str)> {
         .chain((!has_name).then_some(0))
         .filter(|_| phrase.len() <= LONGEST);
     let ends = || marks(&['_', ')']).chain([phrase.len()]);
-    let stretches = starts.flat_map(|start| ends().filter_map(move |end| phrase.get(start..end)));
-    let units = stretches.filter(|text| text.contains(char::is_alphabetic) || text.contains('°'));
+    let substrings = starts.flat_map(|start| ends().filter_map(move |end| phrase.get(start..end)));
+    let units = substrings.filter(|text| text.contains(char::is_alphabetic) || text.contains('°'));
     units.filter_map(|text| Some((Unit::parse(text)?, text))).max_by_key(|found| found.1.len())
 }
 
-/// In lower case, with one spelling for each sign.
-fn plainly(text: &str) -> String {
+/// The text in lower case, with one spelling for each sign.
+fn normalised(text: &str) -> String {
     const SPELLINGS: [(&str, &str); 26] = [
         ("µ", "u"),
         ("μ", "u"),
@@ -163,14 +165,12 @@ fn plainly(text: &str) -> String {
         true => text.replace(from, to),
         false => text,
     };
-    let lowercase = match text.contains("MN") && text.contains(|c: char| c.is_ascii_lowercase()) {
-        true => text.replace("MN", "meganewton").to_lowercase(),
-        false => text.to_lowercase(),
-    };
-    SPELLINGS.iter().fold(lowercase, respelt)
+    let has_mega = text.contains("MN") && text.contains(|c: char| c.is_ascii_lowercase());
+    let text = if has_mega { &text.replace("MN", "meganewton") } else { text };
+    SPELLINGS.iter().fold(text.to_lowercase(), respelt)
 }
 
-/// Factors from left to right. An underscore divides, as in the names of keys.
+/// Parses factors from left to right. An underscore divides, as in the names of keys.
 fn product(input: &str) -> IResult<&str, Unit> {
     let (rest, (first, others)) = (factor, many0((one_of("/_*."), factor))).parse(input)?;
     let power = |sign: char| if "/_".contains(sign) { -1 } else { 1 };
@@ -179,11 +179,8 @@ fn product(input: &str) -> IResult<&str, Unit> {
 
 fn factor(input: &str) -> IResult<&str, Unit> {
     let word = take_while1(|c: char| c.is_alphabetic() || "°\"″".contains(c));
-    let base = alt((
-        delimited(char('('), product, char(')')),
-        map_opt(word, named),
-        tag("1").map(|_| Unit::ONE),
-    ));
+    let bracketed = delimited(char('('), product, char(')'));
+    let base = alt((bracketed, map_opt(word, named), tag("1").map(|_| Unit::ONE)));
     let power = preceded(opt(char('^')), verify(i8, |power| (-2..=2).contains(power)));
     (base, opt(power)).map(|(unit, power)| Unit::ONE.times(unit, power.unwrap_or(1))).parse(input)
 }

@@ -1,4 +1,6 @@
 //! Tables of numbers as people save them: any separator, quotes, a decimal comma, and units.
+//!
+//! A unit is *typed* if it stands in a cell, as in `12 mm`. A number without one is *bare*.
 
 mod column;
 
@@ -18,19 +20,19 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    /// Empty beyond the last.
+    /// The text of one cell; empty beyond the last.
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
 
-    /// With or without a unit.
+    /// How many cells hold a number, with or without a unit.
     pub fn count_of_numbers(&self) -> usize {
         self.cells.iter().filter(|cell| measure(cell).is_some()).count()
     }
 
-    /// Whether it is a row of measurements like `sound` in which one cell is spoilt. Such a row at
+    /// Whether this row is like the measurements in `sound` but for one damaged cell. Such a row at
     /// either end of a table must not pass for a title or a note, whose numbers have few decimals.
-    pub fn is_spoilt_like(&self, sound: &Self) -> bool {
+    pub fn is_damaged_like(&self, sound: &Self) -> bool {
         let has_decimals = |cell: &String| {
             measure(cell).is_some() && cell.split_once(['.', ',']).is_some_and(|c| c.1.len() > 1)
         };
@@ -39,7 +41,7 @@ impl Row {
             && self.cells.iter().any(has_decimals)
     }
 
-    /// Whether it holds units and nothing else, as a row beneath the headings may.
+    /// Whether the row holds units and nothing else, as one beneath the headings may.
     pub fn is_units(&self) -> bool {
         let is_filler =
             |cell: &&String| cell.trim_matches(['-', '#', '[', ']', '(', ')']).is_empty();
@@ -71,10 +73,8 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
 }
 
 fn decimal(input: &str) -> IResult<&str, &str> {
-    let mantissa = alt((
-        recognize((digit1, opt((one_of(".,"), opt(digit1))))),
-        recognize((one_of(".,"), digit1)),
-    ));
+    let digits_first = recognize((digit1, opt((one_of(".,"), opt(digit1)))));
+    let mantissa = alt((digits_first, recognize((one_of(".,"), digit1))));
     let exponent = (one_of("eEdD"), opt(one_of("+-")), digit1);
     recognize((opt(one_of("+-")), mantissa, opt(exponent))).parse(input)
 }
@@ -95,6 +95,11 @@ pub(crate) fn rows(text: &Text) -> Vec<Row> {
     let candidates = [Separator::Spaces].into_iter().chain(marks);
     let separator = candidates.max_by_key(|&s| score(s)).unwrap_or(Separator::Spaces);
     text.lines().map(|(line, content)| Row { line, cells: separator.split(content) }).collect()
+}
+
+/// [`rows`] without the blank ones.
+pub(crate) fn filled_rows(text: &Text) -> Vec<Row> {
+    rows(text).into_iter().filter(|row| !row.cells.is_empty()).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -124,23 +129,21 @@ impl Separator {
     }
 }
 
-/// Without its quotes. One that only follows a digit is the sign for inches.
+/// A cell without its quotes. A quote that only follows a number is the sign for inches.
 fn clean(cell: &str) -> String {
     let cell = cell.trim();
     let is_inches = cell.strip_suffix('"').is_some_and(|bare| number(bare.trim()).is_some());
     if is_inches { cell } else { cell.trim_matches('"').trim() }.to_owned()
 }
 
-/// Splitting at spaces parts `12 mm` and `x (mm)` in two. A lone letter after a single number of
-/// its row is left apart, as it may be a label: `S` for the suction side.
+/// Rejoins `12 mm` and `x (mm)` after a split at spaces. A lone letter after a single number of its
+/// row is left apart, as it may be a label: `S` for the suction side.
 fn with_units_joined(words: Vec<String>) -> Vec<String> {
     let is_measure =
         |k: usize| k > 0 && number(&words[k - 1]).is_some() && unit(&words[k]).is_some();
     let is_heading = |k: usize| {
-        k > 0
-            && words[k].starts_with(['(', '['])
-            && words[k - 1].starts_with(char::is_alphabetic)
-            && unit(&words[k]).is_some()
+        let follows_name = k > 0 && words[k - 1].starts_with(char::is_alphabetic);
+        follows_name && words[k].starts_with(['(', '[']) && unit(&words[k]).is_some()
     };
     let may_be_label = |word: &str| word.len() == 1 && word != "m";
     let count = (0..words.len()).filter(|&k| is_measure(k)).count();

@@ -27,9 +27,8 @@ impl Text {
         }
         let (decoded, ..) = encoding_of(bytes).decode(bytes);
         if decoded.contains('\0') {
-            return Err(Error::new("this is not a text file")
-                .at(Location::whole(name))
-                .cure("save it as plain text, CSV or xlsx"));
+            let cure = "save it as plain text, CSV or xlsx";
+            return Err(Error::new("this is not a text file").at(Location::whole(name)).cure(cure));
         }
         Ok(Self::new(name, &decoded))
     }
@@ -63,6 +62,15 @@ impl Text {
     pub fn line_at_byte(&self, offset: usize) -> Location {
         self.line(1 + self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count())
     }
+
+    /// An error in the file as a whole.
+    pub fn error(&self, cause: impl Into<String>, cure: &str) -> Error {
+        Error::new(cause).at(self.whole()).cure(cure)
+    }
+
+    pub fn error_at(&self, line: usize, cause: impl Into<String>, cure: &str) -> Error {
+        Error::new(cause).at(self.line(line)).cure(cure)
+    }
 }
 
 /// Well above any real blade or program, and within an ordinary computer's memory.
@@ -78,8 +86,8 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
             .at(Location::whole(path.display()))
             .cure("export it more coarsely, or split it")
     };
-    let (file, largest) =
-        (std::fs::File::open(path).map_err(unreadable)?, LARGEST_FILE_MB * 1_000_000);
+    let largest = LARGEST_FILE_MB * 1_000_000;
+    let file = std::fs::File::open(path).map_err(unreadable)?;
     let size = file.metadata().map_err(unreadable)?.len();
     if size > largest {
         return Err(too_large());
@@ -111,17 +119,15 @@ pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
 /// A stray byte pasted into UTF-8 should not garble all the other accents. Text in a code page seldom
 /// forms a valid sequence by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    std::str::from_utf8(bytes).is_ok() || {
-        let (mut accents, mut strays) = (0, 0);
-        for chunk in bytes.utf8_chunks() {
-            accents += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
-            strays += chunk.invalid().len();
-        }
-        accents >= 3 * strays
+    if std::str::from_utf8(bytes).is_ok() {
+        return true;
     }
+    let accents = bytes.utf8_chunks().flat_map(|c| c.valid().chars()).filter(|c| !c.is_ascii());
+    let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    accents.count() >= 3 * strays
 }
 
-/// Without its folders, which differ between computers and so stay out of every output.
+/// A file's name alone: its folders differ between computers, and so stay out of every output.
 pub(crate) fn file_name(path: impl AsRef<Path>) -> String {
     path.as_ref().file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

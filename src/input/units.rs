@@ -17,6 +17,7 @@ impl LengthUnit {
     const ALL: [Self; 5] =
         [Self::Millimetre, Self::Centimetre, Self::Metre, Self::Inch, Self::Foot];
 
+    /// The unit that is `mm` millimetres long, if there is one.
     pub fn of_size(mm: f64) -> Option<Self> {
         Self::ALL.into_iter().find(|unit| (mm / unit.in_mm() - 1.0).abs() < 1e-6)
     }

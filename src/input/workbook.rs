@@ -17,23 +17,22 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
 struct Sheet {
     text: String,
     numbers: usize,
-    /// Of the last row that holds a number.
+    /// The columns up to the sheet's last number.
     width: u32,
 }
 
 /// The sheet with the most numbers, and any others as wide: a section may have a sheet to itself.
 pub(super) fn text(name: &str, bytes: &[u8]) -> Result<String> {
     let sheets = sheets(bytes).map_err(|cause| {
-        Error::new(format!("this is not a text file, nor a workbook that can be read: {cause}"))
-            .at(Location::whole(name))
-            .cure("save it as xlsx or CSV")
+        let cause = format!("this is not a text file, nor a workbook that can be read: {cause}");
+        Error::new(cause).at(Location::whole(name)).cure("save it as xlsx or CSV")
     })?;
     let width = sheets.iter().max_by_key(|sheet| sheet.numbers).map(|sheet| sheet.width);
     let alike = sheets.into_iter().filter(|sheet| Some(sheet.width) == width);
     Ok(alike.map(|sheet| sheet.text).collect::<Vec<_>>().join("\n\n"))
 }
 
-/// Cell by cell, since one stray cell far down a sheet would make a whole range huge.
+/// Reads cell by cell, since one stray cell far down a sheet would make a whole range huge.
 fn sheets(bytes: &[u8]) -> std::result::Result<Vec<Sheet>, XlsxError> {
     let (mut workbook, mut sheets, mut count) = (Xlsx::new(Cursor::new(bytes))?, Vec::new(), 0);
     for name in workbook.sheet_names() {

@@ -3,17 +3,17 @@
 use std::path::Path;
 
 use super::file::{BladeTable, SectionTable};
-use super::resolve;
-use crate::geometry::read::{self, BladeFile, Placement, Stated};
-use crate::input::Result;
 use crate::input::document::Document;
+use crate::input::{Result, resolve};
 use crate::numerics::Vector2;
+use crate::part::read;
+use crate::part::read::{BladeFile, Placement, ReadOptions};
 
 pub(super) fn read(table: &BladeTable, folder: &Path, document: &Document) -> Result<BladeFile> {
     let names = table.file.as_ref().map(|files| &files.0[..]);
     let found = if table.section.is_empty() {
         let files = |name: &String| read::files_named(&resolve(folder, name));
-        let stated = Stated {
+        let stated = ReadOptions {
             units: table.units,
             span_axis: table.span_axis,
             span_z_mm: table.span_z_mm.map(|ends| ends.map(|z| z.0)),

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use crate::input::table::{self, Column, Row};
-use crate::input::{Error, Result, Text, Unit};
+use crate::input::table::{Column, Row};
+use crate::input::{Error, Result, Text, Unit, table};
 
 const FORM: &str = "head the columns like `serial,z0,z160,z320`, or `serial,z_mm,allowance_mm` with a row for each measurement";
 
 pub(crate) struct Blank {
     pub serial: String,
-    /// A `--set` argument, or what is wrong with its row.
+    /// The `--set` argument that gives its allowance, or what is wrong with its row.
     pub allowance: Result<String>,
 }
 
@@ -24,8 +24,8 @@ fn z_in(heading: &str) -> Option<(f64, &str)> {
     table::number(digits).map(|z| (if is_negative { -z } else { z }, &rest[digits.len()..]))
 }
 
-/// A heading's own z in millimetres, and the unit that it gives its cells. `None` where one unit
-/// could be that of either, as in `z6 (in)`, unless the cells have theirs and it stands by the z.
+/// A heading's own z in millimetres, and the unit that it gives its cells. `None` where a lone
+/// unit could belong to the z or to the cells, as in `z6 (in)`.
 fn place_and_unit(heading: &str, cells_have_units: bool) -> Option<(f64, Option<Unit>)> {
     let Some((z, after)) = z_in(heading) else {
         return Some((0.0, Unit::in_heading(heading, Unit::is_length)));
@@ -50,12 +50,12 @@ fn words(cell: &str) -> Vec<String> {
     cell.to_lowercase().split(|c: char| !c.is_alphabetic()).map(str::to_owned).collect()
 }
 
-/// A comment, a rule or an empty row.
+/// Whether a row is a comment, a ruled line or empty.
 fn is_aside(row: &Row) -> bool {
     row.cells.iter().all(|cell| cell.trim_matches('-').is_empty()) || row.cells[0].starts_with('#')
 }
 
-/// A spreadsheet's sum of the columns, which has its label where a serial number would be.
+/// Whether a row is a spreadsheet's total, with its label in place of a serial number.
 fn is_sum(row: &Row) -> bool {
     const SUMS: [&str; 7] = ["total", "sum", "mean", "average", "summe", "итого", "среднее"];
     SUMS.contains(&row.cells[0].to_lowercase().trim_end_matches(':'))

@@ -1,23 +1,21 @@
 //! The tables that describe a cut apart from any blade: [material], [tool] and [dynamics].
 //!
-//! The cutter is built in `tool.rs` and `holder.rs`, the force law in `law.rs`, and damping and
-//! modes in `dynamics.rs`.
+//! The cutter is built in `tool.rs`, the force law in `law.rs`, and damping and modes in `dynamics.rs`.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::Job;
-use super::file::{DynamicsTable, MaterialTable, ToolTable};
-use super::values::Name;
-use crate::input::Result;
+use super::file::{DynamicsTable, LimitsTable};
+use super::{MaterialTable, ToolTable};
+use crate::evaluate::{ChatterPolicy, LawRange, Limits, Objective, Process};
 use crate::input::document::Document;
-use crate::stability::MeasuredMode;
-use crate::structure::Cutter;
+use crate::input::{Name, Result};
+use crate::machine::Machine;
+use crate::order::FEED_PER_TOOTH_MM;
+use crate::tool::Cutter;
 
-/// Lent by any job that has these tables, once its profiles are filled in.
+/// The tables of a milling job or of a test cut, with their profiles filled in.
 #[derive(Clone, Copy)]
-pub(super) struct CuttingTables<'a> {
+pub(crate) struct CuttingTables<'a> {
     pub document: &'a Document,
     /// Where the job's paths start.
     pub folder: &'a Path,
@@ -27,6 +25,45 @@ pub(super) struct CuttingTables<'a> {
 }
 
 impl CuttingTables<'_> {
+    /// The cutter in this material, on a machine that limits nothing, and with no measured modes.
+    pub(super) fn process(
+        &self,
+        cutter: &Cutter,
+        limits: &LimitsTable,
+        warnings: &mut Vec<String>,
+    ) -> Result<Process> {
+        let (material, keys) = (self.material, self.document.keys("limits"));
+        Ok(Process {
+            law: self.force_law(cutter, warnings)?,
+            law_range: LawRange {
+                chip_mm: material.chip_range_mm.map(|range| range.0),
+                speed_m_min: material.speed_range_m_min.map(|range| range.0),
+            },
+            uneven: self.uneven_chips(cutter)?,
+            engaged_diameter_mm: cutter.profile.diameter_mm,
+            chip_thickness_mm: None,
+            spindle_rpm: [1.0, 1e6],
+            feed_per_tooth_mm: FEED_PER_TOOTH_MM.into_inner().into(),
+            smoothing_mm: 0.0,
+            limits: Limits {
+                chatter_risk: 1.0
+                    / keys.or("chatter_margin", limits.chatter_margin, 1.0, 0.1..=10.0)?,
+                ..Limits::default()
+            },
+            machine: Machine::UNBOUNDED,
+            compensation: None,
+            chatter: ChatterPolicy::Warn,
+            has_forced_vibration: true,
+            damping: self.damping()?,
+            measured: Vec::new(),
+            strength_ratio: 1.0,
+            wear: None,
+            skin: None,
+            prices: None,
+            objective: Objective::Time,
+        })
+    }
+
     /// What the material, tool and holder are, and where their data come from.
     pub fn sources(&self) -> Vec<(&'static str, String)> {
         let Self { material, tool, .. } = self;
@@ -36,23 +73,10 @@ impl CuttingTables<'_> {
             ("holder", self.holder_source()),
         ]
     }
-
-    pub fn require<T>(&self, key: &str, value: Option<T>) -> Result<T> {
-        self.document.require(key, value)
-    }
-
-    pub fn within<T: PartialOrd + Display>(
-        &self,
-        key: &str,
-        value: T,
-        range: RangeInclusive<T>,
-    ) -> Result<T> {
-        self.document.within(key, value, range)
-    }
 }
 
 /// What a table describes, and where its data come from.
-pub(super) fn source_line(
+pub(crate) fn source_line(
     profile: &Option<Name>,
     description: &Option<String>,
     source: &Option<String>,
@@ -63,28 +87,4 @@ pub(super) fn source_line(
         name.unwrap_or("From the job"),
         source.as_deref().unwrap_or("No source is stated.")
     )
-}
-
-impl Job {
-    pub(super) fn cutting(&self) -> CuttingTables<'_> {
-        CuttingTables {
-            document: &self.document,
-            folder: &self.folder,
-            material: &self.file.material,
-            tool: &self.file.tool,
-            dynamics: &self.file.dynamics,
-        }
-    }
-
-    pub(crate) fn cutter(&self) -> Result<Cutter> {
-        self.cutting().cutter()
-    }
-
-    pub(crate) fn holder_warning(&self) -> Option<String> {
-        self.cutting().holder_warning()
-    }
-
-    pub(crate) fn measured_modes(&self, warnings: &mut Vec<String>) -> Result<Vec<MeasuredMode>> {
-        self.cutting().measured_modes(warnings)
-    }
 }

@@ -4,82 +4,53 @@ use std::f64::consts::TAU;
 
 use super::cutting::CuttingTables;
 use super::file::{ModeTable, ResponseUnit, TapTable};
-use super::resolve;
-use super::values::Positive;
-use crate::input::{G_MM, Result};
-use crate::stability::tap::{self, Stated};
-use crate::stability::{Body, Damping, MeasuredMode};
+use crate::calibrate::tap;
+use crate::calibrate::tap::TapOptions;
+use crate::input::{G_MM, Positive, Result, resolve};
+use crate::physics::stability::{Body, Damping, MeasuredMode};
 
 const LEAST_STIFFNESS_N_MM: f64 = 0.01;
 
 impl CuttingTables<'_> {
     pub fn damping(&self) -> Result<Damping> {
-        let (table, usual) = (self.dynamics, Damping::USUAL);
-        let ratio = |key: &str, given: Option<Positive>, usual: f64| {
-            given.map_or(Ok(usual), |decrement| {
-                Ok(self.within(key, decrement.0, 0.001..=3.0)? / TAU)
-            })
+        let (table, keys, usual) = (self.dynamics, self.document.keys("dynamics"), Damping::USUAL);
+        // The damping ratio is the logarithmic decrement over 2 pi.
+        let ratio = |name: &str, given: Option<Positive>, usual: f64| {
+            keys.maybe(name, given, 0.001..=3.0)
+                .map(|decrement| decrement.map_or(usual, |it| it / TAU))
         };
+        let stated_n_mm =
+            keys.maybe("process_damping_n_mm", table.process_damping_n_mm, 0.0..=1e6)?;
         Ok(Damping {
             bending_ratio: ratio(
-                "dynamics.bending_decrement",
+                "bending_decrement",
                 table.bending_decrement,
                 usual.bending_ratio,
             )?,
-            twist_ratio: ratio(
-                "dynamics.torsion_decrement",
-                table.torsion_decrement,
-                usual.twist_ratio,
-            )?,
-            cutter_ratio: ratio(
-                "dynamics.cutter_decrement",
-                table.cutter_decrement,
-                usual.cutter_ratio,
-            )?,
-            process_n_mm: self.process_damping_n_mm()?,
-            chip_path_mm: self.within(
-                "dynamics.chip_path_mm",
-                table.chip_path_mm.map_or(usual.chip_path_mm, |mm| mm.0),
+            twist_ratio: ratio("torsion_decrement", table.torsion_decrement, usual.twist_ratio)?,
+            cutter_ratio: ratio("cutter_decrement", table.cutter_decrement, usual.cutter_ratio)?,
+            process_n_mm: stated_n_mm.unwrap_or(self.edge()?.process_damping_n_mm()),
+            chip_path_mm: keys.or(
+                "chip_path_mm",
+                table.chip_path_mm,
+                usual.chip_path_mm,
                 0.001..=10.0,
             )?,
         })
     }
 
-    /// A flank that touches the wavy surface over a length L presses into it with `C = K_sp L^2 / 4`
-    /// (Altintas, Eynian and Onozuka, 2008). L is that of a cut with no vibration, so as to hide no chatter.
-    fn process_damping_n_mm(&self) -> Result<f64> {
-        /// In edge radii. Metal below an estimated 50 degrees round the edge is pressed under it, and
-        /// springs back against a flank of 10: `sin 50 + sin 10 + (cos 10 - cos 50) / tan 10`.
-        const PLOUGHED_LENGTH: f64 = 2.9;
-        if let Some(stated) = self.dynamics.process_damping_n_mm {
-            return self.within("dynamics.process_damping_n_mm", stated.0, 0.0..=1e6);
-        }
-        let indentation = self.material.indentation_n_mm3.map_or(0.0, |n_mm3| n_mm3.0);
-        let contact_mm = PLOUGHED_LENGTH * self.edge_radius_mm()? + self.flank_wear_mm()?[0];
-        let n_mm = self.within("material.indentation_n_mm3", indentation, 0.0..=1e6)?
-            * contact_mm.powi(2)
-            / 4.0;
-        // To a hundredth, as the report prints it.
-        Ok((100.0 * n_mm).round() / 100.0)
-    }
-
     pub fn measured_modes(&self, warnings: &mut Vec<String>) -> Result<Vec<MeasuredMode>> {
         const MOST_MODES: usize = 24;
         let table = self.dynamics;
-        let mut modes = table
-            .mode
-            .iter()
-            .enumerate()
-            .map(|(index, row)| self.mode(&format!("dynamics.mode.{index}"), row))
-            .collect::<Result<Vec<_>>>()?;
+        let mode = |(index, row)| self.mode(&format!("dynamics.mode.{index}"), row);
+        let mut modes = table.mode.iter().enumerate().map(mode).collect::<Result<Vec<_>>>()?;
         for (index, test) in table.tap_test.iter().enumerate() {
             modes.extend(self.tapped(&format!("dynamics.tap_test.{index}"), test, warnings)?);
         }
         if modes.len() > MOST_MODES {
-            let error = self
-                .document
-                .error("dynamics", format!("the job has {} measured modes", modes.len()));
-            return Err(error.cure(format!("keep the {MOST_MODES} or fewer that yield most")));
+            let cause = format!("the job has {} measured modes", modes.len());
+            let cure = format!("keep the {MOST_MODES} or fewer that yield most");
+            return Err(self.document.error("dynamics", cause).cure(cure));
         }
         Ok(modes)
     }
@@ -101,20 +72,14 @@ impl CuttingTables<'_> {
                     .cure("give two of `frequency_hz`, `stiffness_n_mm` and `mass_kg`"));
             }
         };
+        let keys = self.document.keys(key);
+        let stiffnesses = LEAST_STIFFNESS_N_MM..=f64::INFINITY;
         Ok(MeasuredMode {
             body: row.body,
             direction: row.direction.map(|direction| direction.0),
-            frequency_hz: self.within(&format!("{key}.frequency_hz"), frequency_hz, 1.0..=1e5)?,
-            damping_ratio: self.within(
-                &format!("{key}.damping_ratio"),
-                row.damping_ratio.0,
-                1e-4..=0.7,
-            )?,
-            stiffness_n_mm: self.within(
-                &format!("{key}.stiffness_n_mm"),
-                stiffness_n_mm,
-                LEAST_STIFFNESS_N_MM..=f64::INFINITY,
-            )?,
+            frequency_hz: keys.within("frequency_hz", frequency_hz, 1.0..=1e5)?,
+            damping_ratio: keys.within("damping_ratio", row.damping_ratio.0, 1e-4..=0.7)?,
+            stiffness_n_mm: keys.within("stiffness_n_mm", stiffness_n_mm, stiffnesses)?,
         })
     }
 
@@ -131,14 +96,14 @@ impl CuttingTables<'_> {
             ResponseUnit::In => 25.4,
             ResponseUnit::G => G_MM,
         };
-        let stated = Stated {
+        let stated = TapOptions {
             record: test.record.map(|record| record as usize),
             quantity: test.quantity,
             unit_mm: test.units.map(unit_mm),
             band_hz: test.band_hz.map(|band| band.0),
             most_modes: test
                 .modes
-                .map(|count| self.within(&format!("{key}.modes"), count as usize, 1..=12))
+                .map(|count| self.document.keys(key).within("modes", count as usize, 1..=12))
                 .transpose()?,
             // A blade's mode takes its stiffness from the model.
             needs_stiffness: test.body != Body::Blade,

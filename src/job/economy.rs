@@ -1,140 +1,104 @@
-//! Tool wear, prices and residual stress.
+//! The [wear], [cost] and [residual_stress] tables.
 
 use super::Job;
 use super::file::WearTable;
-use super::values::{Finite, NotNegative, Positive};
-use crate::cutting::{SkinLaw, WearLaw};
+use crate::evaluate::{Objective, Prices, Wear};
 use crate::input::Result;
-use crate::numerics::spaced;
-use crate::planning::{Objective, Prices, Wear};
+use crate::physics::{SkinLaw, WearLaw};
 
-impl Job {
-    /// `ranges` are those of the speed in m/min and of the feed per tooth.
-    pub(super) fn wear(
-        &self,
-        ranges: [[f64; 2]; 2],
-        warnings: &mut Vec<String>,
-    ) -> Result<Option<Wear>> {
-        /// An estimate for a tool changer.
-        const USUAL_CHANGE_S: f64 = 30.0;
-        let Some(table) = &self.file.wear else { return Ok(None) };
-        let tests = table.life_tests.as_ref().or(table.wear_tests.as_ref());
-        let tests: Vec<[f64; 3]> =
-            tests.into_iter().flatten().map(|test| test.map(|Positive(value)| value)).collect();
-        let law = self.wear_law(table, &tests)?;
-        for (speed, feed) in spaced(ranges[0][0], ranges[0][1], 8)
-            .flat_map(|speed| spaced(ranges[1][0], ranges[1][1], 8).map(move |feed| (speed, feed)))
-        {
-            if !(law.rate(speed, feed).is_normal() && law.rate(speed, feed) < 1e3) {
-                let cause = format!(
-                    "the wear law gives no usable tool life at {speed:.1} m/min and {feed:.3} mm a tooth"
-                );
-                return Err(self.document.error("wear", cause).cure(
-                    "check its units, or narrow the ranges of speed and feed to where it holds",
-                ));
-            }
-        }
-        let misfit = tests
-            .iter()
-            .map(|[speed, feed, found]| (law.measure(*speed, *feed) / found - 1.0).abs())
-            .fold(0.0, f64::max);
-        warnings.extend((misfit > 0.15).then(|| {
-            format!("the fitted wear law misses one of its tests by {:.0} %", 100.0 * misfit)
-        }));
-        for (k, name) in ["speed", "feed"].into_iter().enumerate().filter(|_| !tests.is_empty()) {
-            let is_covered = tests.iter().any(|test| test[k] >= 0.95 * ranges[k][1])
-                && (k == 1 || tests.iter().any(|test| test[k] <= 1.05 * ranges[k][0]));
-            warnings.extend((!is_covered).then(|| {
-                format!(
-                    "the job's {name} lies outside the wear tests, so tool life is extrapolated"
-                )
-            }));
-        }
-        Ok(Some(Wear {
-            law,
-            used_at_start: self.within(
-                "wear.used_at_start",
-                table.used_at_start.map_or(0.0, |share| share.0),
-                0.0..=0.95,
-            )?,
-            change_time_s: table.change_time_s.map_or(USUAL_CHANGE_S, |time| time.0),
-        }))
+impl WearTable {
+    /// Each is a speed in m/min, a feed per tooth, and the life or the wear that was measured.
+    pub fn tests(&self) -> Vec<[f64; 3]> {
+        let tests = self.life_tests.as_ref().or(self.wear_tests.as_ref());
+        tests.into_iter().flatten().map(|test| test.map(f64::from)).collect()
     }
 
-    fn wear_law(&self, table: &WearTable, tests: &[[f64; 3]]) -> Result<WearLaw> {
-        let allowed_um = || Ok(self.require("wear.allowed_wear_um", table.allowed_wear_um)?.0);
-        let unfit = |key: &str, cure: &str| {
-            self.document.error(key, "these tests do not fix the law").cure(cure)
-        };
-        match (table.taylor_speed_m_min, &table.life_tests, table.coefficients, &table.wear_tests) {
+    fn law(&self, job: &Job) -> Result<WearLaw> {
+        let (keys, tests) = (job.document.keys("wear"), self.tests());
+        let allowed_um = || keys.require("allowed_wear_um", self.allowed_wear_um).map(f64::from);
+        let unfit = |key, cure| keys.error(key, "these tests do not fix the law").cure(cure);
+        match (self.taylor_speed_m_min, &self.life_tests, self.coefficients, &self.wear_tests) {
             (Some(speed), None, None, None) => Ok(WearLaw::Taylor {
                 speed_m_min: speed.0,
-                life_exponent: self.within("wear.taylor_exponent", self.require("wear.taylor_exponent", table.taylor_exponent)?.0, 0.02..=2.0)?,
-                feed_exponent: table.feed_exponent.map_or(0.0, |exponent| exponent.0),
+                life_exponent: keys.needed("taylor_exponent", self.taylor_exponent, 0.02..=2.0)?,
+                feed_exponent: self.feed_exponent.map_or(0.0, f64::from),
             }),
-            (None, Some(_), None, None) => WearLaw::fit_taylor(tests)
-                .ok_or_else(|| unfit("wear.life_tests", "give `[m/min, mm a tooth, minutes]` at two or more speeds, with the life falling as the speed rises")),
-            (None, None, Some(coefficients), None) => Ok(WearLaw::Quadratic { coefficients: coefficients.map(|Finite(b)| b), allowed_um: allowed_um()? }),
-            (None, None, None, Some(_)) => WearLaw::fit_quadratic(tests, allowed_um()?)
-                .ok_or_else(|| unfit("wear.wear_tests", "give six or more of `[m/min, mm a tooth, wear]`, over three speeds and three feeds")),
-            _ => Err(self.document.error("wear", "the wear table needs exactly one law").cure("give one of `taylor_speed_m_min`, `life_tests`, `coefficients` and `wear_tests`")),
+            (None, Some(_), None, None) => WearLaw::fit_taylor(&tests).ok_or_else(|| {
+                let cure = "give `[m/min, mm a tooth, minutes]` at two or more speeds, \
+                            with the life falling as the speed rises";
+                unfit("life_tests", cure)
+            }),
+            (None, None, Some(given), None) => Ok(WearLaw::Quadratic {
+                coefficients: given.map(f64::from),
+                allowed_um: allowed_um()?,
+            }),
+            (None, None, None, Some(_)) => WearLaw::fit_quadratic(&tests, allowed_um()?)
+                .ok_or_else(|| {
+                    let cure = "give six or more of `[m/min, mm a tooth, wear]`, \
+                            over three speeds and three feeds";
+                    unfit("wear_tests", cure)
+                }),
+            _ => Err(job.document.error("wear", "the wear table needs exactly one law").cure(
+                "give one of `taylor_speed_m_min`, `life_tests`, `coefficients` and `wear_tests`",
+            )),
         }
     }
+}
 
-    pub(super) fn prices(&self) -> Result<Option<Prices>> {
-        /// Two shifts.
-        const USUAL_HOURS_A_YEAR: f64 = 4000.0;
-        let is_needed = self.file.operation.objective == Some(Objective::Cost);
-        let Some(table) = &self.file.cost else {
-            return self.require("cost.machine_per_hour", (!is_needed).then_some(None));
-        };
-        let or_zero = |given: Option<NotNegative>| given.map_or(0.0, |value| value.0);
-        let hours_a_year = self.within(
-            "cost.hours_per_year",
-            table.hours_per_year.map_or(USUAL_HOURS_A_YEAR, |hours| hours.0),
-            1.0..=8784.0,
-        )?;
-        let yearly = match table.capital {
-            Some(capital) => {
-                capital.0
-                    * self.within(
-                        "cost.capital_rate",
-                        self.require("cost.capital_rate", table.capital_rate)?.0,
-                        0.0..=1.0,
-                    )?
-            }
-            None => 0.0,
-        };
-        Ok(Some(Prices {
-            machine_an_hour: table.machine_per_hour.0,
-            tool: or_zero(table.tool_per_life),
-            capital_an_hour: yearly / hours_a_year,
-            hours_a_year,
-            handling_s: 60.0 * or_zero(table.handling_min),
-        }))
+pub(super) fn wear(job: &Job, warnings: &mut Vec<String>) -> Result<Option<Wear>> {
+    /// An estimate for a tool changer.
+    const USUAL_CHANGE_S: f64 = 30.0;
+    let Some(table) = &job.file.wear else { return Ok(None) };
+    let (law, keys) = (table.law(job)?, job.document.keys("wear"));
+    let error = |[speed, feed, found]: [f64; 3]| (law.measure(speed, feed) / found - 1.0).abs();
+    let percent = 100.0 * table.tests().into_iter().map(error).fold(0.0, f64::max);
+    if percent > 15.0 {
+        warnings.push(format!("the fitted wear law misses one of its tests by {percent:.0} %"));
     }
+    let used_at_start = keys.or("used_at_start", table.used_at_start, 0.0, 0.0..=0.95)?;
+    let change_time_s = table.change_time_s.map_or(USUAL_CHANGE_S, f64::from);
+    Ok(Some(Wear { law, used_at_start, change_time_s }))
+}
 
-    pub(super) fn skin(&self, warnings: &mut Vec<String>) -> Result<Option<SkinLaw>> {
-        let table = self.file.residual_stress.as_ref();
-        let Some(own) =
-            table.filter(|table| table.coefficient_n_mm.is_some() || table.offset_n_mm.is_some())
-        else {
-            let is_wanted = table.is_some() || self.file.limits.distortion_mm.is_some();
-            warnings.extend(is_wanted.then(|| "[residual_stress] gives no law, so that of 20Kh13 cut with high-speed steel (Vasilkov, 1987) is used".to_owned()));
-            return Ok(is_wanted.then_some(SkinLaw::STEEL));
-        };
-        let or_zero = |given: Option<Finite>| given.map_or(0.0, |value| value.0);
-        let exponent = |name: &str, given| {
-            self.within(&format!("residual_stress.{name}_exponent"), or_zero(given), -3.0..=3.0)
-        };
-        Ok(Some(SkinLaw {
-            coefficient_n_mm: or_zero(own.coefficient_n_mm),
-            exponents: [
-                exponent("speed", own.speed_exponent)?,
-                exponent("feed", own.feed_exponent)?,
-                exponent("depth", own.depth_exponent)?,
-            ],
-            offset_n_mm: or_zero(own.offset_n_mm),
-        }))
-    }
+pub(super) fn prices(job: &Job) -> Result<Option<Prices>> {
+    /// Two shifts.
+    const USUAL_HOURS_A_YEAR: f64 = 4000.0;
+    let keys = job.document.keys("cost");
+    let Some(table) = &job.file.cost else {
+        let is_needed = job.file.operation.objective == Some(Objective::Cost);
+        return keys.require("machine_per_hour", (!is_needed).then_some(None));
+    };
+    let hours_a_year =
+        keys.or("hours_per_year", table.hours_per_year, USUAL_HOURS_A_YEAR, 1.0..=8784.0)?;
+    let yearly = match table.capital {
+        Some(capital) => capital.0 * keys.needed("capital_rate", table.capital_rate, 0.0..=1.0)?,
+        None => 0.0,
+    };
+    Ok(Some(Prices {
+        machine_an_hour: table.machine_per_hour.0,
+        tool: table.tool_per_life.map_or(0.0, f64::from),
+        capital_an_hour: yearly / hours_a_year,
+        hours_a_year,
+        handling_s: 60.0 * table.handling_min.map_or(0.0, f64::from),
+    }))
+}
+
+pub(super) fn skin(job: &Job, warnings: &mut Vec<String>) -> Result<Option<SkinLaw>> {
+    let (table, keys) = (job.file.residual_stress.as_ref(), job.document.keys("residual_stress"));
+    let Some(own) = table.filter(|it| it.coefficient_n_mm.or(it.offset_n_mm).is_some()) else {
+        let is_wanted = table.is_some() || job.file.limits.distortion_mm.is_some();
+        let warning = "[residual_stress] gives no law, so that of 20Kh13 cut with high-speed \
+                       steel (Vasilkov, 1987) is used";
+        warnings.extend(is_wanted.then(|| warning.to_owned()));
+        return Ok(is_wanted.then_some(SkinLaw::STEEL));
+    };
+    Ok(Some(SkinLaw {
+        coefficient_n_mm: own.coefficient_n_mm.map_or(0.0, f64::from),
+        exponents: [
+            keys.or("speed_exponent", own.speed_exponent, 0.0, -3.0..=3.0)?,
+            keys.or("feed_exponent", own.feed_exponent, 0.0, -3.0..=3.0)?,
+            keys.or("depth_exponent", own.depth_exponent, 0.0, -3.0..=3.0)?,
+        ],
+        offset_n_mm: own.offset_n_mm.map_or(0.0, f64::from),
+    }))
 }

@@ -6,22 +6,23 @@ mod setup;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub(super) use self::machine::MachineTable;
+pub(crate) use self::machine::MachineTable;
 use self::setup::SetupTable;
-use super::values::{
-    Direction, Files, Finite, Interval, Level, Measured, Name, NotNegative, Positive,
+use crate::calibrate::tap::Quantity;
+use crate::evaluate::{ChatterPolicy, Objective};
+use crate::input::{
+    Direction, Files, Finite, Interval, LengthUnit, Level, Measured, Name, NotNegative, Positive,
 };
-use crate::geometry::read::Axis;
-use crate::input::LengthUnit;
-use crate::planning::{Chatter, Objective};
-use crate::stability::Body;
-use crate::stability::tap::Quantity;
-use crate::structure::{ModelKind, SupportKind, ToothBack};
-use crate::toolpath::{Milling, Strategy};
+use crate::part::read::Axis;
+use crate::path::Milling;
+use crate::physics::stability::Body;
+use crate::strategy::Strategy;
+use crate::structure::{ModelKind, SupportKind};
+use crate::tool::ToothBack;
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct JobFile {
+pub(crate) struct JobFile {
     pub name: Option<Name>,
     pub blade: BladeTable,
     #[serde(default)]
@@ -56,7 +57,7 @@ pub(super) struct JobFile {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [blade] table")]
-pub(super) struct BladeTable {
+pub(crate) struct BladeTable {
     pub file: Option<Files>,
     pub units: Option<LengthUnit>,
     pub span_axis: Option<Axis>,
@@ -69,7 +70,7 @@ pub(super) struct BladeTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[blade.section]] table")]
-pub(super) struct SectionTable {
+pub(crate) struct SectionTable {
     pub file: Option<String>,
     pub z_mm: Finite,
     pub chord_mm: Positive,
@@ -79,7 +80,7 @@ pub(super) struct SectionTable {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [material] table")]
-pub(super) struct MaterialTable {
+pub(crate) struct MaterialTable {
     pub profile: Option<Name>,
     pub description: Option<String>,
     pub source: Option<String>,
@@ -113,7 +114,7 @@ pub(super) struct MaterialTable {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [fallback] table")]
 #[expect(dead_code, reason = "its keys are checked here, and read once they are the material's")]
-pub(super) struct FallbackTable {
+pub(crate) struct FallbackTable {
     pub source: Option<String>,
     pub kc11_mpa: Option<Positive>,
     pub mc: Option<NotNegative>,
@@ -122,14 +123,14 @@ pub(super) struct FallbackTable {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [stock] table")]
-pub(super) struct StockTable {
+pub(crate) struct StockTable {
     pub allowance_mm: Option<Measured>,
     pub leave_mm: Option<NotNegative>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[support]] table")]
-pub(super) struct SupportTable {
+pub(crate) struct SupportTable {
     pub kind: SupportKind,
     pub z_mm: Option<Level>,
     pub behind_cutter_mm: Option<Finite>,
@@ -148,14 +149,14 @@ pub(super) struct SupportTable {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Substrate {
+pub(crate) enum Substrate {
     Hss,
     Carbide,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [tool] table")]
-pub(super) struct ToolTable {
+pub(crate) struct ToolTable {
     pub profile: Option<Name>,
     pub description: Option<String>,
     pub source: Option<String>,
@@ -197,7 +198,7 @@ pub(super) struct ToolTable {
 /// A holder's profile. Its figures become those of the [tool] that names it.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a holder's profile")]
-pub(super) struct HolderTable {
+pub(crate) struct HolderTable {
     pub description: Option<String>,
     pub source: Option<String>,
     #[expect(dead_code, reason = "read from [tool]")]
@@ -210,7 +211,7 @@ pub(super) struct HolderTable {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an [operation] table")]
-pub(super) struct OperationTable {
+pub(crate) struct OperationTable {
     pub strategy: Option<Strategy>,
     pub milling: Option<Milling>,
     pub from_z_mm: Option<Level>,
@@ -238,26 +239,26 @@ pub(super) struct OperationTable {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Split {
+pub(crate) enum Split {
     Best,
     Equal,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [limits] table")]
-pub(super) struct LimitsTable {
+pub(crate) struct LimitsTable {
     pub deviation_mm: Option<Positive>,
     pub force_n: Option<Positive>,
     pub stock_left_mm: Option<Positive>,
     pub distortion_mm: Option<Positive>,
-    pub chatter: Option<Chatter>,
+    pub chatter: Option<ChatterPolicy>,
     pub chatter_margin: Option<Positive>,
     pub reserve: Option<NotNegative>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [model] table")]
-pub(super) struct ModelTable {
+pub(crate) struct ModelTable {
     pub kind: Option<ModelKind>,
     pub error_share: Option<Positive>,
     pub forced_vibration: Option<bool>,
@@ -267,7 +268,7 @@ pub(super) struct ModelTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [calibration] table")]
-pub(super) struct CalibrationTable {
+pub(crate) struct CalibrationTable {
     #[serde(default)]
     pub frequencies_hz: Vec<NotNegative>,
     #[serde(default)]
@@ -277,7 +278,7 @@ pub(super) struct CalibrationTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[calibration.stiffness]] table")]
-pub(super) struct StiffnessTable {
+pub(crate) struct StiffnessTable {
     pub at_mm: [Finite; 3],
     pub direction: Direction,
     pub stiffness_n_mm: Positive,
@@ -285,7 +286,7 @@ pub(super) struct StiffnessTable {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [dynamics] table")]
-pub(super) struct DynamicsTable {
+pub(crate) struct DynamicsTable {
     pub bending_decrement: Option<Positive>,
     pub torsion_decrement: Option<Positive>,
     pub cutter_decrement: Option<Positive>,
@@ -299,7 +300,7 @@ pub(super) struct DynamicsTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[dynamics.mode]] table")]
-pub(super) struct ModeTable {
+pub(crate) struct ModeTable {
     pub body: Body,
     pub direction: Option<Direction>,
     pub frequency_hz: Option<Positive>,
@@ -310,7 +311,7 @@ pub(super) struct ModeTable {
 
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum ResponseUnit {
+pub(crate) enum ResponseUnit {
     M,
     Mm,
     Um,
@@ -320,7 +321,7 @@ pub(super) enum ResponseUnit {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[dynamics.tap_test]] table")]
-pub(super) struct TapTable {
+pub(crate) struct TapTable {
     pub file: String,
     pub body: Body,
     pub direction: Option<Direction>,
@@ -333,7 +334,7 @@ pub(super) struct TapTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [wear] table")]
-pub(super) struct WearTable {
+pub(crate) struct WearTable {
     pub source: Option<String>,
     pub taylor_speed_m_min: Option<Positive>,
     pub taylor_exponent: Option<Positive>,
@@ -350,7 +351,7 @@ pub(super) struct WearTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [residual_stress] table")]
-pub(super) struct ResidualStressTable {
+pub(crate) struct ResidualStressTable {
     pub source: Option<String>,
     pub coefficient_n_mm: Option<Finite>,
     pub speed_exponent: Option<Finite>,
@@ -361,7 +362,7 @@ pub(super) struct ResidualStressTable {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [cost] table")]
-pub(super) struct CostTable {
+pub(crate) struct CostTable {
     pub machine_per_hour: Positive,
     pub tool_per_life: Option<NotNegative>,
     pub capital: Option<NotNegative>,
@@ -372,7 +373,7 @@ pub(super) struct CostTable {
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "an [optimize] table")]
-pub(super) struct OptimizeTable {
+pub(crate) struct OptimizeTable {
     pub split: Option<bool>,
     pub air_feed_mm_min: Option<Positive>,
 }

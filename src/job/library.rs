@@ -5,37 +5,13 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 use toml::Value;
 
-use super::cutting::source_line;
-use super::file::HolderTable;
-use super::resolve;
-use super::values::Name;
-use crate::input::document::Document;
-use crate::input::{Error, Result, Text, did_you_mean};
+use crate::input::{Error, Result, Text, did_you_mean, resolve};
 
 static PROFILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/profiles");
 static POSTPROCESSORS: Dir = include_dir!("$CARGO_MANIFEST_DIR/postprocessors");
 
-/// Its postprocessor serves a job that names none.
+/// The machine whose postprocessor serves a job that names none.
 const DEFAULT_MACHINE: &str = "generic-4-axis";
-
-/// The keys of the two force laws. A job that gives one law sets aside its profile's other.
-pub(super) const LINEAR_KEYS: [&str; 3] = ["kt_mpa", "kr_mpa", "ka_mpa"];
-pub(super) const KIENZLE_KEYS: [&str; 2] = ["kc11_mpa", "mc"];
-/// What else belongs to a measured law, and is set aside with it.
-const MEASURED_KEYS: [&str; 9] = [
-    "axial_ratio",
-    "kte_n_mm",
-    "kre_n_mm",
-    "kae_n_mm",
-    "edge_radius_mm",
-    "rake_deg",
-    "chip_range_mm",
-    "speed_range_m_min",
-    "least_chip_ratio",
-];
-/// A job that names a holder sets aside what its tool's profile says of another.
-const HOLDER_KEYS: [&str; 3] =
-    ["holder_source", "holder_stiffness_n_mm", "holder_tilt_stiffness_n_mm_rad"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -48,7 +24,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    /// Those that fill a table of their own name.
+    /// The kinds that fill a table of their own name.
     pub const PROFILES: [Self; 4] = [Self::Material, Self::Tool, Self::Machine, Self::Turning];
     pub const ALL: [Self; 6] = [
         Self::Material,
@@ -75,7 +51,7 @@ impl Kind {
         format!("{}{}", self.table(), if self == Self::Turning { "" } else { "s" })
     }
 
-    /// In the order of their names.
+    /// The built-in files of this kind, in the order of their names.
     pub fn built_in(self) -> Vec<Entry> {
         let folder = match self {
             Self::Postprocessor => Some(&POSTPROCESSORS),
@@ -107,6 +83,7 @@ impl Kind {
     }
 }
 
+/// One built-in file.
 pub(crate) struct Entry {
     pub name: &'static str,
     pub content: &'static str,
@@ -135,93 +112,7 @@ pub(super) fn is_default_machine(name: &str) -> bool {
     machines.iter().any(|entry| entry.name == DEFAULT_MACHINE && entry.is_called(name))
 }
 
-pub(super) fn default_post() -> String {
+pub(crate) fn default_post() -> String {
     let machines = Kind::Machine.built_in();
     machines.iter().filter(|entry| entry.name == DEFAULT_MACHINE).map(|e| e.text("post")).collect()
-}
-
-/// Fills each table that names a profile from it, and returns the users' files that were read.
-pub(super) fn apply_profiles(job: &mut Document, folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for kind in Kind::PROFILES {
-        let table = kind.table();
-        let Some(own) = job.table.get(table).and_then(Value::as_table) else { continue };
-        let Some(name) = name_in(own, "profile") else { continue };
-        let place = job.origin(&format!("{table}.profile"));
-        let (text, path) = kind.find(&name, folder).map_err(|error| error.at(place))?;
-        let mut profile = Document::parse(&text)?;
-        if let Some(key) =
-            [table, "profile"].into_iter().find(|key| profile.table.contains_key(*key))
-        {
-            return Err(profile.error(key, format!("a profile cannot hold `{key}`")).cure(
-                format!("write the keys of [{table}] at the top of the file, with no heading"),
-            ));
-        }
-        profile.table.remove("aliases");
-        set_aside(&mut profile.table, own);
-        // A path in a profile starts at the profile, not at the job.
-        for (key, kind) in [("post", Kind::Postprocessor), ("holder", Kind::Holder)] {
-            if let (Some(Value::String(other)), Some(_)) = (profile.table.get_mut(key), &path)
-                && !kind.built_in().iter().any(|entry| entry.is_called(other))
-            {
-                let home = resolve(Path::new(""), &name);
-                *other =
-                    resolve(home.parent().unwrap_or(&home), other).to_string_lossy().into_owned();
-            }
-        }
-        job.inherit(table, profile);
-        files.extend(path);
-    }
-    files.extend(apply_holder(job, folder)?);
-    Ok(files)
-}
-
-fn name_in(table: &toml::Table, key: &str) -> Option<String> {
-    match table.get(key)? {
-        Value::String(name) => Some(name.clone()),
-        number @ (Value::Integer(_) | Value::Float(_)) => Some(number.to_string()),
-        _ => None,
-    }
-}
-
-/// Drops the keys of a profile that the job's own table overrides under another name.
-fn set_aside(profile: &mut toml::Table, own: &toml::Table) {
-    let drop =
-        |profile: &mut toml::Table, keys: &[&str]| profile.retain(|key, _| !keys.contains(&key));
-    if let Some(Value::Table(fallback)) = profile.get("fallback").cloned() {
-        if [LINEAR_KEYS[0]].iter().chain(&KIENZLE_KEYS).any(|key| own.contains_key(*key)) {
-            drop(profile, &[&LINEAR_KEYS[..], &MEASURED_KEYS].concat());
-            profile.extend(fallback);
-        }
-        for (ratio, coefficient) in [("radial_ratio", "kr_mpa"), ("axial_ratio", "ka_mpa")] {
-            if own.contains_key(ratio) {
-                profile.remove(coefficient);
-            }
-        }
-    }
-    for (given, others) in [
-        (LINEAR_KEYS[0], &KIENZLE_KEYS[..]),
-        (KIENZLE_KEYS[0], &LINEAR_KEYS),
-        ("holder", &HOLDER_KEYS),
-    ] {
-        if own.contains_key(given) {
-            drop(profile, others);
-        }
-    }
-}
-
-/// Fills [tool] from the holder that it names, and returns the user's file if it is one.
-fn apply_holder(job: &mut Document, folder: &Path) -> Result<Option<PathBuf>> {
-    let tool = job.table.get("tool").and_then(Value::as_table);
-    let Some(name) = tool.and_then(|tool| name_in(tool, "holder")) else { return Ok(None) };
-    let place = job.origin("tool.holder");
-    let (text, path) = Kind::Holder.find(&name, folder).map_err(|error| error.at(place))?;
-    let mut profile = Document::parse(&text)?;
-    profile.table.remove("aliases");
-    let HolderTable { description, source, .. } = profile.typed()?;
-    profile.table.retain(|key, _| !["description", "source"].contains(&key));
-    let line = source_line(&Some(Name(name)), &description, &source);
-    profile.table.insert("holder_source".into(), line.into());
-    job.inherit("tool", profile);
-    Ok(path)
 }

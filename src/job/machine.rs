@@ -1,168 +1,172 @@
-//! The machine: its axes, its postprocessor, and how it wants programs written.
+//! The [machine] and [setup] tables: the drives, the control's settings, and how programs are written.
 
-mod header;
-
-use std::path::{Path, PathBuf};
-
-use nalgebra::Vector4;
-
-use super::Job;
-use super::library::{self, Kind};
-use super::values::{EachAxis, Positive};
-use crate::input::Result;
-use crate::input::document::Document;
-use crate::nc::{FeedMode, FeedRule, Post, Style};
+use super::{Job, JobFile, MachineTable, choose};
+use crate::input::{EachAxis, Finite, Interval, Keys, Positive, Result};
+use crate::machine::{JointVector, Joints, Machine};
+use crate::nc::read::ControlState;
+use crate::nc::{FeedMode, FeedRule, Header, Post, ProgramFrame, Style, Syntax, Units};
 use crate::numerics::Vector3;
-use crate::planning::Machine;
-use crate::toolpath::Axes;
+use crate::order::{Controller, WorkOrder, Writer};
+use crate::tool::ToolProfile;
 
-/// A postprocessor, and the user's file that it came from.
-pub(crate) type Found = (Post, Option<PathBuf>);
-
-pub(crate) fn find_post(name: &str, folder: &Path) -> Result<Found> {
-    let (text, path) = Kind::Postprocessor.find(name, folder)?;
-    Ok((Post::parse(text)?, path))
+/// A bound on each joint; infinite where none is given.
+fn joint_bounds(linear: Option<EachAxis>, rotary: Option<Positive>) -> JointVector {
+    let linear = Vector3::from(linear.map_or([f64::INFINITY; 3], |each| each.0));
+    linear.push(rotary.map_or(f64::INFINITY, f64::from))
 }
 
-/// The job's choice among a postprocessor's modes, or else the first of them.
-pub(super) fn choose<T: Copy + PartialEq + serde::Serialize>(
-    document: &Document,
-    name: &str,
-    given: Option<T>,
-    offered: &[T],
-) -> Result<T> {
-    let (key, chosen) = (format!("machine.{name}"), given.unwrap_or(offered[0]));
-    if offered.contains(&chosen) {
-        return Ok(chosen);
-    }
-    let cause = format!("the postprocessor cannot write `{key}` = {}", serde_json::json!(chosen));
-    Err(document.error(&key, cause).cure(format!("it offers {}", serde_json::json!(offered))))
+pub(super) fn travel(table: &MachineTable) -> JointVector {
+    joint_bounds(table.travel_mm, table.rotary_travel_deg)
 }
 
-impl Job {
-    /// `chosen` overrides the machine's: a built-in name, or a path from the working folder.
-    pub(super) fn post(&self, chosen: Option<&str>) -> Result<Found> {
-        match (chosen, &self.file.machine.post) {
-            (Some(name), _) => find_post(name, Path::new("")),
-            (None, named) => {
-                find_post(&named.clone().unwrap_or_else(library::default_post), &self.folder)
-                    .map_err(|error| error.at(self.document.origin("machine.post")))
-            }
+/// The spindle's slowest and fastest whole speeds.
+pub(super) fn spindle_rpm(job: &Job) -> Result<[f64; 2]> {
+    let Some(Interval([slowest, fastest])) = job.file.machine.spindle_rpm else {
+        return Ok([1.0, f64::INFINITY]);
+    };
+    Ok([slowest.ceil(), job.document.within("machine.spindle_rpm", fastest, 1.0..=1e6)?.floor()])
+}
+
+pub(super) fn drives(job: &Job, Controller { post, mounting, .. }: &Controller) -> Result<Machine> {
+    /// An estimate, and the dwell that the built-in postprocessors write.
+    const USUAL_SPEED_CHANGE_S: f64 = 2.0;
+    let (table, keys) = (&job.file.machine, job.document.keys("machine"));
+    let bounds = |name: &str, linear, rotary| {
+        let bounds = joint_bounds(linear, rotary);
+        keys.within(name, bounds.min(), 0.1..=f64::INFINITY).map(|_| bounds)
+    };
+    let (axis_feeds, rotary_feed) = (table.max_axis_feed_mm_min, table.max_rotary_feed_deg_min);
+    let path_feed = table.max_linear_feed_mm_min.map(|feed| EachAxis([feed.0; 3]));
+    let rapids = table.rapid_mm_min.or(axis_feeds).or(path_feed);
+    let (linear, rotary) = (table.acceleration_mm_s2, table.rotary_acceleration_deg_s2);
+    let mode = table.feed_mode.unwrap_or(post.modes.feed_mode[0]);
+    let blocks_a_second = table.blocks_per_second.map_or(f64::INFINITY, f64::from);
+    Ok(Machine {
+        linear_feed_mm_min: table.max_linear_feed_mm_min.map_or(f64::INFINITY, f64::from),
+        feeds: bounds("max_axis_feed_mm_min", axis_feeds, rotary_feed)?,
+        rapids: bounds("rapid_mm_min", rapids, table.rotary_rapid_deg_min.or(rotary_feed))?,
+        accelerations: bounds("acceleration_mm_s2", linear, rotary)?,
+        blocks_a_minute: post.blocks_a_minute(mode).min(60.0 * blocks_a_second),
+        longest_turn_deg: post.longest_turn_deg(mounting.wrap),
+        speed_change_s: table.speed_change_s.map_or(USUAL_SPEED_CHANGE_S, f64::from),
+    })
+}
+
+/// A zero in the machine's joints, from the keys `<name>_mm` and `<name>_deg`.
+fn zero(keys: Keys, name: &str, mm: Option<[Finite; 3]>, deg: Option<Finite>) -> Result<Joints> {
+    let linear_mm = Vector3::from(mm.map_or([0.0; 3], |zero| zero.map(f64::from)));
+    keys.within(&format!("{name}_mm"), linear_mm.amax(), 0.0..=1e5)?;
+    Ok(Joints { linear_mm, rotary_deg: keys.or(&format!("{name}_deg"), deg, 0.0, -360.0..=360.0)? })
+}
+
+pub(super) fn controller(job: &Job, post: Post) -> Result<Controller> {
+    let (JobFile { machine, setup, .. }, keys) = (&job.file, job.document.keys("setup"));
+    // A tool vector has no sense of its own, and does not wrap.
+    let has_angles = post.dialect.syntax != Syntax::Apt;
+    let work_offset = setup.work_offset.map(|number| keys.within("work_offset", number, 1..=6));
+    let mounting = ProgramFrame {
+        rotary_letter: machine.rotary_axis.unwrap_or_default().as_char(),
+        rotary_sense: if has_angles && machine.rotary_reversed == Some(true) { -1.0 } else { 1.0 },
+        wrap: machine.rotary_wrap.filter(|_| has_angles).unwrap_or(post.modes.rotary_wrap[0]),
+        feed_diameter_mm: machine.feed_diameter_mm.map(f64::from),
+        zero: zero(keys, "program_zero", setup.program_zero_mm, setup.program_zero_deg)?,
+        work_offset: work_offset.transpose()?,
+    };
+    let state = ControlState {
+        is_in_inches: machine.units == Some(Units::Inch),
+        datums: datums(job)?,
+        fixed_y_mm: None,
+        block_delete: setup.block_delete,
+        whole_numbers: setup.whole_numbers,
+        harmless_m_codes: setup.harmless_m_codes.clone(),
+        retract_z_mm: machine.retract_z_mm.map(f64::from),
+    };
+    let fixed_y_mm = keys.maybe("fixed_y_mm", setup.fixed_y_mm, -1e5..=1e5)?;
+    Ok(Controller { post: post.into(), mounting, state, fixed_y_mm })
+}
+
+fn datums(job: &Job) -> Result<Vec<(u32, Joints)>> {
+    let mut datums: Vec<(u32, Joints)> = Vec::new();
+    for (index, datum) in job.file.setup.datum.iter().enumerate() {
+        let key = format!("setup.datum.{index}");
+        if datums.iter().any(|(number, _)| *number == datum.number) {
+            let cause = format!("datum {} is given twice", datum.number);
+            return Err(job.document.error(&key, cause).cure("give each `number` once"));
         }
+        let keys = job.document.keys(&key);
+        let zero = zero(keys, "zero", Some(datum.zero_mm), datum.zero_deg)?;
+        datums.push((keys.within("number", datum.number, 0..=9999)?, zero));
     }
+    Ok(datums)
+}
 
-    /// The user's own postprocessor, if that is what the job would use.
-    pub(crate) fn post_file(&self, chosen: Option<&str>) -> Option<PathBuf> {
-        self.post(chosen).ok()?.1
+pub(super) fn writer(job: &Job, order: &WorkOrder) -> Result<Writer> {
+    let (machine, control) = (&job.file.machine, order.control.clone());
+    let (style, mut warnings) = (style(job, &control)?, Vec::new());
+    if machine.feed_mode.is_some_and(|mode| mode != style.feed_mode) {
+        let warning = "under tool centre point control this control takes a feed per minute, \
+                       so that is written in place of `machine.feed_mode`";
+        warnings.push(warning.into());
     }
+    if machine.retract_z_mm.is_some() && !control.post.writes_retract_height() {
+        let warning = "`machine.retract_z_mm` is not in the program, \
+                       since no template of the postprocessor writes `retract_z`";
+        warnings.push(warning.into());
+    }
+    Ok(Writer { control, style, header: header(job, order)?, warnings })
+}
 
-    pub(super) fn style(&self, post: &Post) -> Result<Style> {
-        let (machine, modes, document, mounting) =
-            (&self.file.machine, &post.modes, &self.document, self.mounting(post)?);
-        choose(document, "rotary_wrap", Some(mounting.wrap), &modes.rotary_wrap)?;
-        let tool_centre_point = choose(
-            document,
-            "tool_centre_point",
-            machine.tool_centre_point,
-            &modes.tool_centre_point,
-        )?;
-        // No control's manual confirms inverse time under tool centre point control.
-        let feed_mode = (machine.feed_mode)
-            .filter(|_| !tool_centre_point || modes.inverse_time_at_centre_point)
-            .or(tool_centre_point.then_some(FeedMode::PerMinute));
-        let feed_mode = choose(document, "feed_mode", feed_mode, &modes.feed_mode)?;
-        if feed_mode == FeedMode::PerMinute
-            && !tool_centre_point
-            && post.dialect.feed_rule == FeedRule::Diameter
-        {
-            self.require("machine.feed_diameter_mm", machine.feed_diameter_mm)?;
-        }
-        let units = choose(document, "units", machine.units, &modes.units)?;
-        Ok(Style {
-            units,
-            feed_mode,
-            tool_centre_point,
-            line_numbers: choose(
-                document,
-                "line_numbers",
-                machine.line_numbers,
-                &modes.line_numbers,
-            )?,
-            mounting,
-        })
+fn style(job: &Job, &Controller { ref post, mounting, .. }: &Controller) -> Result<Style> {
+    let (machine, modes, document) = (&job.file.machine, &post.modes, &job.document);
+    choose(document, "rotary_wrap", Some(mounting.wrap), &modes.rotary_wrap)?;
+    let tool_centre_point =
+        choose(document, "tool_centre_point", machine.tool_centre_point, &modes.tool_centre_point)?;
+    // No control's manual confirms inverse time under tool centre point control.
+    let feed_mode = (machine.feed_mode)
+        .filter(|_| !tool_centre_point || modes.inverse_time_at_centre_point)
+        .or(tool_centre_point.then_some(FeedMode::PerMinute));
+    let feed_mode = choose(document, "feed_mode", feed_mode, &modes.feed_mode)?;
+    let is_in_joints = feed_mode == FeedMode::PerMinute && !tool_centre_point;
+    if is_in_joints && post.dialect.feed_rule == FeedRule::Diameter {
+        document.require("machine.feed_diameter_mm", machine.feed_diameter_mm)?;
     }
+    let units = choose(document, "units", machine.units, &modes.units)?;
+    let line_numbers = choose(document, "line_numbers", machine.line_numbers, &modes.line_numbers)?;
+    Ok(Style { units, feed_mode, tool_centre_point, line_numbers, mounting })
+}
 
-    pub(super) fn machine(&self, post: &Post) -> Result<Machine> {
-        /// An estimate, and the dwell that the built-in postprocessors write.
-        const USUAL_SPEED_CHANGE_S: f64 = 2.0;
-        let table = &self.file.machine;
-        let bound = |given: Option<Positive>| given.map_or(f64::INFINITY, |bound| bound.0);
-        let bounds = |key: &str,
-                      linear: Option<EachAxis>,
-                      rotary: Option<Positive>|
-         -> Result<Vector4<f64>> {
-            let bounds =
-                Vector3::from(linear.map_or([f64::INFINITY; 3], |each| each.0)).push(bound(rotary));
-            self.within(key, bounds.min(), 0.1..=f64::INFINITY).map(|_| bounds)
-        };
-        let feeds = bounds(
-            "machine.max_axis_feed_mm_min",
-            table.max_axis_feed_mm_min,
-            table.max_rotary_feed_deg_min,
-        )?;
-        let rapids = table
-            .rapid_mm_min
-            .or(table.max_axis_feed_mm_min)
-            .or(table.max_linear_feed_mm_min.map(|feed| EachAxis([feed.0; 3])));
-        let mode = table.feed_mode.unwrap_or(post.modes.feed_mode[0]);
-        Ok(Machine {
-            linear_feed_mm_min: bound(table.max_linear_feed_mm_min),
-            feeds,
-            rapids: bounds(
-                "machine.rapid_mm_min",
-                rapids,
-                table.rotary_rapid_deg_min.or(table.max_rotary_feed_deg_min),
-            )?,
-            accelerations: bounds(
-                "machine.acceleration_mm_s2",
-                table.acceleration_mm_s2,
-                table.rotary_acceleration_deg_s2,
-            )?,
-            blocks_a_minute: post.blocks_a_minute(mode).min(60.0 * bound(table.blocks_per_second)),
-            longest_turn_deg: post.longest_turn_deg(self.mounting(post)?.wrap),
-            speed_change_s: table.speed_change_s.map_or(USUAL_SPEED_CHANGE_S, |time| time.0),
-        })
-    }
-
-    /// Where the work stands on the table is not known, so only the lengths of travel are checked.
-    pub(super) fn check_travel(&self, positions: impl Iterator<Item = Axes> + Clone) -> Result<()> {
-        let table = &self.file.machine;
-        let travels = table
-            .travel_mm
-            .map_or([f64::INFINITY; 3], |each| each.0)
-            .into_iter()
-            .chain(table.rotary_travel_deg.map(|deg| deg.0));
-        for (axis, travel) in travels.enumerate() {
-            let along = || positions.clone().map(|at| at.linear_mm.push(at.rotary_deg)[axis]);
-            let needed = along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min);
-            let (key, name, unit, cure) = match ["X", "Y", "Z"].get(axis) {
-                Some(letter) => (
-                    "machine.travel_mm",
-                    *letter,
-                    "mm",
-                    "finish the span in parts, centre the blade on the rotary axis, or use a larger machine",
-                ),
-                None => (
-                    "machine.rotary_travel_deg",
-                    "the rotary axis",
-                    "degrees",
-                    "use `operation.strategy=lengthwise`, which turns once for each band of the span",
-                ),
-            };
-            if needed > travel {
-                return Err(self.document.error(key, format!("the program moves {name} over {needed:.1} {unit}, and the machine has {travel}")).cure(cure));
-            }
-        }
-        Ok(())
-    }
+/// What a program tells the operator and the control, as far as that is known before planning.
+fn header(job: &Job, order: &WorkOrder) -> Result<Header> {
+    let (JobFile { setup, machine, material, operation, .. }, document) =
+        (&job.file, &job.document);
+    let (tool, axis) = (order.tool(), order.kinematics.rotary_axis_mm);
+    let ToolProfile { diameter_mm, corner_radius_mm, overhang_mm, .. } = tool.cutter.profile;
+    let sisters = tool.sister_numbers.iter().map(|&number| ("wear.sister_tools", number));
+    let numbers = [("tool.number", tool.number.unwrap_or(1))].into_iter().chain(sisters);
+    let shifted = |[x, y, z]: [Finite; 3]| format!(" plus X{} Y{} Z{}", x.0, y.0, z.0);
+    let shift = setup.program_zero_mm.map_or(String::new(), shifted);
+    let material = material.description.clone().or(material.profile.clone().map(String::from));
+    let program_number = setup.program_number.unwrap_or(1);
+    Ok(Header {
+        job: job.name.clone(),
+        material: material.unwrap_or_else(|| "not named in the job".into()),
+        retract_z_mm: document.keys("machine").maybe(
+            "retract_z_mm",
+            machine.retract_z_mm,
+            -1e4..=1e4,
+        )?,
+        smoothing: machine.smoothing.unwrap_or(true),
+        tool: format!(
+            "D{diameter_mm} corner {corner_radius_mm}, {} teeth, overhang {overhang_mm}, tip programmed",
+            tool.cutter.teeth
+        ),
+        tool_mm: [diameter_mm, corner_radius_mm],
+        work_zero: format!("rotary axis at blade x={} y={} z=0{shift}", axis.x, axis.y),
+        tool_numbers: numbers
+            .map(|(key, number)| document.within(key, number, 1..=9999))
+            .collect::<Result<_>>()?,
+        program_number: document.within("setup.program_number", program_number, 1..=99_999)?,
+        coolant: operation.coolant.unwrap_or(true),
+        ..Header::default()
+    })
 }

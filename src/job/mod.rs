@@ -1,74 +1,70 @@
-//! The job file and its profiles, checked and turned into the types of the stages above.
+//! The job file and its profiles: parsed, checked, and turned into a [`WorkOrder`]. Nothing here
+//! runs a model.
 //!
 //! A table is asked for only by the commands that need it, so `sections` runs on a job that names
-//! nothing but a blade. Faults from the stages come back through here, to be worded in job keys.
+//! nothing but a blade. The tables as they are written are in [`file`].
 
-mod advice;
+mod assemble;
 mod blade;
 pub(crate) mod blanks;
 pub(crate) mod cut;
 mod cutting;
 mod dynamics;
 mod economy;
-mod explain;
 mod file;
-mod holder;
-mod inquire;
-pub(crate) mod lathe;
 mod law;
 pub(crate) mod library;
 mod machine;
 mod operation;
-mod optimize;
-mod part;
-mod plan;
+mod posts;
 mod process;
-mod proof;
-mod reading;
-mod remedies;
-mod schema;
-mod simulate;
-mod speed;
-mod structure;
-#[cfg(test)]
-mod tests;
+mod profiles;
 mod tool;
-mod validity;
-mod values;
+mod workpiece;
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use self::file::JobFile;
-pub(crate) use self::inquire::{Rests, Supported};
-pub(crate) use self::machine::find_post;
-pub(crate) use self::optimize::Rewriting;
-pub(crate) use self::plan::{Planned, Setting};
-pub(crate) use self::proof::Proof;
-pub(crate) use self::reading::{check_language, post_for};
-pub(crate) use self::remedies::Remedy;
-pub(crate) use self::schema::Schema;
-pub(crate) use self::simulate::{Run, Simulated};
-pub(crate) use self::structure::spring_key;
-use crate::geometry::Blade;
-use crate::geometry::read::BladeFile;
-use crate::input::document::Document;
-use crate::input::{Error, Result, Text};
+use self::cutting::CuttingTables;
+pub(crate) use self::file::{HolderTable, JobFile, MachineTable, MaterialTable, ToolTable};
+pub(crate) use self::posts::{Found, check_language, choose, chosen_post, find_post, post_for};
+pub(crate) use self::profiles::apply_profiles;
+use crate::input::document::{Document, Origins};
+use crate::input::{Error, Name, Result, resolve};
+use crate::order::Clamping;
+use crate::part::Part;
+use crate::part::read::BladeFile;
+use crate::stock::StockState;
 
 /// A job file, with its profiles and its blade.
 #[derive(Debug)]
 pub struct Job {
     name: String,
-    folder: PathBuf,
     path: PathBuf,
-    /// As the file and the settings have it, and with its profiles filled in.
+    /// The values of the file and the settings alone.
     written: Document,
+    /// Those values, with the profiles filled in.
     document: Document,
     file: JobFile,
     blade_file: BladeFile,
     /// Every file that was read, which no output may replace.
     inputs: Vec<PathBuf>,
+}
+
+/// Whether a file's tables are those of a turning or grinding job.
+pub(crate) fn is_lathe_job(table: &toml::Table) -> bool {
+    !table.contains_key("blade")
+        && (table.contains_key("turning") || table.contains_key("grinding"))
+}
+
+/// A job's `name`, or else its file's.
+pub(crate) fn name_of(stated: &Option<Name>, path: &Path) -> String {
+    let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    stated.as_ref().map_or_else(stem, |name| name.0.clone())
+}
+
+/// Where the paths in a job start.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
 }
 
 impl Job {
@@ -85,45 +81,29 @@ impl Job {
     /// # Errors
     /// As [`Job::load`], or if a setting has no place in the job.
     pub fn load_with(path: impl AsRef<Path>, settings: &[impl AsRef<str>]) -> Result<Self> {
-        let mut written = Document::parse(&Text::read(path.as_ref())?)?;
-        settings.iter().try_for_each(|setting| written.set(setting.as_ref()))?;
-        Self::new(path.as_ref(), written, None)
+        Self::new(path.as_ref(), Document::load(path.as_ref(), settings)?, None)
     }
 
     fn new(path: &Path, written: Document, known_blade: Option<&BladeFile>) -> Result<Self> {
-        if lathe::LatheJob::is_one(&written.table) {
-            return Err(written
-                .error("", "this is a turning or grinding job")
-                .cure("run it with `vanecut turn` or `vanecut grind`"));
+        if is_lathe_job(&written.table) {
+            let error = written.error("", "this is a turning or grinding job");
+            return Err(error.cure("run it with `vanecut turn` or `vanecut grind`"));
         }
-        if cut::CutJob::is_one(&written.table) {
-            return Err(written
-                .error("cut", "this is a test cut, with no blade")
-                .cure("run it with `vanecut cut`"));
+        if written.table.contains_key("cut") && !written.table.contains_key("blade") {
+            let error = written.error("cut", "this is a test cut, with no blade");
+            return Err(error.cure("run it with `vanecut cut`"));
         }
-        let (folder, mut document) =
-            (path.parent().unwrap_or(Path::new("")).to_owned(), written.clone());
-        let mut inputs = library::apply_profiles(&mut document, &folder)?;
+        let (folder, mut document) = (folder_of(path), written.clone());
+        let mut inputs = apply_profiles(&mut document, folder)?;
         let file: JobFile = document.typed()?;
-
         let blade_file = match known_blade {
             Some(known) => known.clone(),
-            None => blade::read(&file.blade, &folder, &document)?,
+            None => blade::read(&file.blade, folder, &document)?,
         };
         inputs.extend(blade_file.files.iter().cloned().chain([path.to_owned()]));
-        inputs.extend(file.dynamics.tap_test.iter().map(|test| resolve(&folder, &test.file)));
-        let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let name = file.name.as_ref().map_or_else(stem, |name| name.0.clone());
-        Ok(Self {
-            name,
-            folder,
-            path: path.to_owned(),
-            written,
-            document,
-            file,
-            blade_file,
-            inputs,
-        })
+        inputs.extend(file.dynamics.tap_test.iter().map(|test| resolve(folder, &test.file)));
+        let name = name_of(&file.name, path);
+        Ok(Self { name, path: path.to_owned(), written, document, file, blade_file, inputs })
     }
 
     /// The same job and blade, with more settings.
@@ -138,12 +118,16 @@ impl Job {
         &self.name
     }
 
-    pub(crate) fn blade(&self) -> &Blade {
-        &self.blade_file.blade
+    pub(crate) fn blade(&self) -> &dyn Part {
+        &*self.blade_file.blade
     }
 
     pub(crate) fn inputs(&self) -> &[PathBuf] {
         &self.inputs
+    }
+
+    pub(crate) fn origins(&self) -> &Origins {
+        &self.document.origins
     }
 
     /// What reading the blade warned of.
@@ -151,61 +135,44 @@ impl Job {
         &self.blade_file.warnings
     }
 
+    /// The tables that describe the cut apart from the blade.
+    pub(crate) fn cutting(&self) -> CuttingTables<'_> {
+        let JobFile { material, tool, dynamics, .. } = &self.file;
+        CuttingTables {
+            document: &self.document,
+            folder: folder_of(&self.path),
+            material,
+            tool,
+            dynamics,
+        }
+    }
+
+    /// The blade in its fixture, with any measurements of it.
+    pub(crate) fn clamping(&self) -> Result<Clamping> {
+        workpiece::clamping(self)
+    }
+
+    /// As [`Job::clamping`], for a job that must have measurements.
+    pub(crate) fn measured_clamping(&self) -> Result<Clamping> {
+        self.document.require("calibration.frequencies_hz", self.file.calibration.as_ref())?;
+        self.clamping()
+    }
+
+    /// The stock with the machining front at `front_z_mm`; without one, the finished blade.
+    pub(crate) fn stock_state(&self, front_z_mm: Option<f64>) -> Result<StockState> {
+        let Some(z) = front_z_mm else { return Ok(StockState::FINISHED) };
+        let front_z_mm = self.on_span("--front", z)?;
+        Ok(StockState { front_z_mm, tip_first: operation::range(self)?.tip_first })
+    }
+
     /// The z itself if it lies on the usable span, or the end that it misses only by rounding.
     pub(crate) fn on_span(&self, name: &str, z: f64) -> Result<f64> {
         const ROUNDING_MM: f64 = 0.06;
-        let [root, tip] = self.blade().span_mm;
+        let [root, tip] = self.blade().span_mm();
         if (root - ROUNDING_MM..=tip + ROUNDING_MM).contains(&z) {
             return Ok(z.clamp(root, tip));
         }
         Err(Error::new(format!("`{name}` gives z = {z}, which is outside the blade"))
             .cure(format!("whole sections exist from z = {root:.1} to {tip:.1} mm")))
     }
-
-    fn require<T>(&self, key: &str, value: Option<T>) -> Result<T> {
-        self.document.require(key, value)
-    }
-
-    fn within<T: PartialOrd + Display>(
-        &self,
-        key: &str,
-        value: T,
-        range: RangeInclusive<T>,
-    ) -> Result<T> {
-        self.document.within(key, value, range)
-    }
-}
-
-impl Document {
-    fn require<T>(&self, key: &str, value: Option<T>) -> Result<T> {
-        value.ok_or_else(|| {
-            let (table, name) = key.rsplit_once('.').unwrap_or_default();
-            let has_profiles = library::Kind::PROFILES.iter().any(|kind| kind.table() == table);
-            let or_profile =
-                if has_profiles { ", or a `profile` from `vanecut profiles`" } else { "" };
-            self.error(key, format!("`{key}` is missing"))
-                .cure(format!("give `{name}` in [{table}]{or_profile}"))
-        })
-    }
-
-    fn within<T: PartialOrd + Display>(
-        &self,
-        key: &str,
-        value: T,
-        range: RangeInclusive<T>,
-    ) -> Result<T> {
-        if range.contains(&value) {
-            return Ok(value);
-        }
-        Err(self.error(key, format!("`{key}` cannot be {value}")).cure(format!(
-            "give {} to {}",
-            range.start(),
-            range.end()
-        )))
-    }
-}
-
-/// A path from a file in `folder`. Jobs move between systems, so either slash parts folders.
-fn resolve(folder: &Path, written: &str) -> PathBuf {
-    folder.join(written.replace('\\', "/"))
 }

@@ -1,163 +1,111 @@
-//! The shape of the tool path that the job asks for.
+//! The [operation] table: the shape of the path, and how the allowance may be split into passes.
 
-use super::Job;
 use super::file::Split;
-use super::values::{Interval, Level, Positive};
-use crate::input::Result;
-use crate::numerics::spaced;
-use crate::planning::Freedom;
-use crate::structure::Cutter;
-use crate::toolpath::{Milling, Operation, Spacing, Strategy};
-
-const USUAL_SCALLOP_MM: f64 = 0.02;
+use super::{Job, workpiece};
+use crate::input::{Level, Positive, Result};
+use crate::order::{GREATEST_LEAD_DEG, LEAST_STEPOVER_MM, MOST_PASSES, OperationSpec, SCALLOP_MM};
+use crate::path::Milling;
+use crate::strategy::{PathParameters, Spacing, Strategy};
+use crate::tool::ToolProfile;
 
 /// The span to finish, as far as the job states it.
-pub(super) struct Range {
-    pub from_z_mm: Option<f64>,
-    pub to_z_mm: Option<f64>,
+pub(super) struct SpanRange {
+    from_z_mm: Option<f64>,
+    to_z_mm: Option<f64>,
     pub tip_first: bool,
 }
 
-impl Job {
-    pub(super) fn range(&self) -> Result<Range> {
-        let end = |key: &str, level: Option<Level>| {
-            let z = level.map(|level| self.on_span(key, level.0.z_mm(self.blade().span_mm)));
-            z.transpose().map_err(|error| error.at(self.document.origin(key)))
-        };
-        let from_z_mm = end("operation.from_z_mm", self.file.operation.from_z_mm)?;
-        let to_z_mm = end("operation.to_z_mm", self.file.operation.to_z_mm)?;
-        match from_z_mm.zip(to_z_mm) {
-            Some((from, to)) if (from - to).abs() < 0.01 => Err((self.document)
-                .error("operation.to_z_mm", "the range to finish has no length")
-                .cure("give different values for `from_z_mm` and `to_z_mm`")),
-            both => {
-                Ok(Range { from_z_mm, to_z_mm, tip_first: both.is_none_or(|(from, to)| from > to) })
-            }
-        }
+pub(super) fn range(job: &Job) -> Result<SpanRange> {
+    let end = |key: &str, level: Option<Level>| {
+        let z = level.map(|level| job.on_span(key, level.0.z_mm(job.blade().span_mm())));
+        z.transpose().map_err(|error| error.at(job.document.origin(key)))
+    };
+    let from_z_mm = end("operation.from_z_mm", job.file.operation.from_z_mm)?;
+    let to_z_mm = end("operation.to_z_mm", job.file.operation.to_z_mm)?;
+    let both = from_z_mm.zip(to_z_mm);
+    if both.is_some_and(|(from, to)| (from - to).abs() < 0.01) {
+        let error = job.document.error("operation.to_z_mm", "the range to finish has no length");
+        return Err(error.cure("give different values for `from_z_mm` and `to_z_mm`"));
     }
+    Ok(SpanRange { from_z_mm, to_z_mm, tip_first: both.is_none_or(|(from, to)| from > to) })
+}
 
-    pub(super) fn operation(&self, cutter: &Cutter) -> Result<Operation> {
-        let table = &self.file.operation;
-        let Range { from_z_mm, to_z_mm, tip_first } = self.range()?;
-        let spacing = match (table.stepover_mm, table.scallop_mm) {
-            (Some(_), Some(_)) => {
-                return Err((self.document)
-                    .error(
-                        "operation.scallop_mm",
-                        "the job gives both `stepover_mm` and `scallop_mm`",
-                    )
-                    .cure("keep one of the two"));
-            }
-            (Some(step), None) => Spacing::Stepover {
-                mm: self.within("operation.stepover_mm", step.0, 0.001..=cutter.diameter_mm)?,
-            },
-            (None, scallop) => {
-                let mm = scallop.map_or(USUAL_SCALLOP_MM, |height| height.0);
-                Spacing::Scallop { mm: self.within("operation.scallop_mm", mm, 0.001..=10.0)? }
-            }
-        };
-        let is_indexing = self.file.machine.indexing == Some(true);
-        let strategy = table.strategy.unwrap_or(if is_indexing {
-            Strategy::Lengthwise
-        } else {
-            Strategy::Helical
-        });
-        if is_indexing && strategy == Strategy::Helical {
-            let error = self.document.error(
-                "operation.strategy",
-                "a helical path turns the blade in the cut, and this machine only indexes",
-            );
-            return Err(error.cure("use `operation.strategy=lengthwise`"));
-        }
-        Ok(Operation {
+pub(super) fn tolerance_mm(job: &Job) -> Result<f64> {
+    let given = job.file.operation.path_tolerance_mm;
+    job.document.keys("operation").or("path_tolerance_mm", given, 0.01, 0.0005..=0.5)
+}
+
+/// The job's operation, checked against the cutter that is to carry it out.
+pub(super) fn spec(job: &Job, profile: &ToolProfile) -> Result<OperationSpec> {
+    const USUAL_SCALLOP_MM: f64 = 0.02;
+    let (table, keys) = (&job.file.operation, job.document.keys("operation"));
+    let SpanRange { from_z_mm, to_z_mm, tip_first } = range(job)?;
+    if table.stepover_mm.is_some() && table.scallop_mm.is_some() {
+        let error = keys.error("scallop_mm", "the job gives both `stepover_mm` and `scallop_mm`");
+        return Err(error.cure("keep one of the two"));
+    }
+    let stepover = |name: &str, given: Option<Positive>| {
+        let mm = keys.maybe(name, given, LEAST_STEPOVER_MM..=profile.diameter_mm);
+        mm.map(|mm| mm.map(|mm| Spacing::Stepover { mm }))
+    };
+    let scallop_mm = keys.or("scallop_mm", table.scallop_mm, USUAL_SCALLOP_MM, SCALLOP_MM)?;
+    let spacing =
+        stepover("stepover_mm", table.stepover_mm)?.unwrap_or(Spacing::Scallop { mm: scallop_mm });
+    let strategy = strategy(job)?;
+    // Without lead a flat face lies on the surface, and has no one point of contact.
+    let least_deg = if profile.is_ball() { 0.0 } else { 1.0 };
+    for deg in table.lead_deg.iter().flat_map(|leads| leads.0) {
+        keys.within("lead_deg", deg, least_deg..=GREATEST_LEAD_DEG)?;
+    }
+    Ok(OperationSpec {
+        path: PathParameters {
             strategy,
             milling: table.milling.unwrap_or(Milling::Climb),
             tip_first,
             from_z_mm,
             to_z_mm,
-            lead_deg: self.leads_deg(cutter)?.map(|leads| leads[1]),
+            lead_deg: None,
             spacing,
-            ramp_deg: self.within(
-                "operation.ramp_deg",
-                table.ramp_deg.map_or(3.0, |r| r.0),
-                0.1..=45.0,
-            )?,
-            tolerance_mm: self.tolerance_mm()?,
-        })
-    }
+            ramp_deg: keys.or("ramp_deg", table.ramp_deg, 3.0, 0.1..=45.0)?,
+            tolerance_mm: tolerance_mm(job)?,
+        },
+        lead_deg: table.lead_deg.map(|leads| leads.0),
+        passes: table.passes.map(|passes| passes.0.map(|count| count as usize)),
+        max_depth_mm: table.max_depth_mm.map(f64::from),
+        needed_passes: needed_passes(job)?,
+        splits_equally: table.split == Some(Split::Equal),
+        may_reverse: table.reverse,
+        may_ease_entry: table.ramp_deg.is_none(),
+        rough_spacing: stepover("rough_stepover_mm", table.rough_stepover_mm)?,
+        kept_mm: 0.0,
+    })
+}
 
-    pub(super) fn tolerance_mm(&self) -> Result<f64> {
-        let tolerance_mm =
-            self.file.operation.path_tolerance_mm.map_or(0.01, |tolerance| tolerance.0);
-        self.within("operation.path_tolerance_mm", tolerance_mm, 0.0005..=0.5)
-    }
-
-    pub(super) fn leads_deg(&self, cutter: &Cutter) -> Result<Option<[f64; 2]>> {
-        // Without lead a flat face lies on the surface, and has no one point of contact.
-        let lead = |deg: f64| {
-            self.within(
-                "operation.lead_deg",
-                deg,
-                if cutter.is_ball() { 0.0..=75.0 } else { 1.0..=75.0 },
-            )
-        };
-        self.file
-            .operation
-            .lead_deg
-            .map(|Interval([least, greatest])| Ok([lead(least)?, lead(greatest)?]))
-            .transpose()
-    }
-
-    pub(super) fn freedom(&self, cutter: &Cutter) -> Result<Freedom> {
-        const KEY: &str = "operation.passes";
-        const MOST_PASSES: f64 = 8.0;
-        const MOST_AGAINST_CHATTER: usize = 3;
-        let (table, allowance, [root, tip]) =
-            (&self.file.operation, self.stock()?.allowance, self.blade().span_mm);
-        let deepest_mm = table.max_depth_mm.map_or(f64::MAX / 100.0, |mm| mm.0);
-        let needed = (spaced(root, tip, 256).map(|z| allowance.at(z)).fold(0.0, f64::max)
-            / deepest_mm
-            - 1e-9)
-            .ceil()
-            .max(1.0);
-        let [fewest, most] = table.passes.map_or([needed; 2], |passes| passes.0);
-        if fewest.fract() != 0.0
-            || most.fract() != 0.0
-            || fewest < 1.0
-            || most > MOST_PASSES
-            || most < needed
-        {
-            let key = if table.passes.is_some() { KEY } else { "operation.max_depth_mm" };
-            let cure = format!(
-                "passes are a whole number up to {MOST_PASSES}, and at `max_depth_mm` the allowance needs {needed}"
-            );
-            return Err(self
+fn strategy(job: &Job) -> Result<Strategy> {
+    match (job.file.operation.strategy, job.file.machine.indexing == Some(true)) {
+        (Some(Strategy::Helical), true) => {
+            let cause = "a helical path turns the blade in the cut, and this machine only indexes";
+            Err(job
                 .document
-                .error(key, format!("the allowance cannot be taken in {most} passes"))
-                .cure(cure));
+                .error("operation.strategy", cause)
+                .cure("use `operation.strategy=lengthwise`"))
         }
-        let rough = |step: Positive| {
-            Ok(Spacing::Stepover {
-                mm: self.within(
-                    "operation.rough_stepover_mm",
-                    step.0,
-                    0.001..=cutter.diameter_mm,
-                )?,
-            })
-        };
-        Ok(Freedom {
-            lead_deg: self.leads_deg(cutter)?.filter(|leads| leads[0] < leads[1]),
-            passes: [fewest.max(needed) as usize, most as usize],
-            passes_against_chatter: if table.passes.is_some() {
-                most as usize
-            } else {
-                MOST_AGAINST_CHATTER
-            },
-            deepest_mm,
-            splits_equally: table.split == Some(Split::Equal),
-            may_reverse: table.reverse.unwrap_or(most > 1.0 && table.split != Some(Split::Equal)),
-            may_ease_entry: table.ramp_deg.is_none(),
-            rough_spacing: table.rough_stepover_mm.map(rough).transpose()?,
-        })
+        (stated, true) => Ok(stated.unwrap_or(Strategy::Lengthwise)),
+        (stated, false) => Ok(stated.unwrap_or(Strategy::Helical)),
     }
+}
+
+/// How many passes the allowance needs at `max_depth_mm`. `passes` must allow that many.
+fn needed_passes(job: &Job) -> Result<usize> {
+    let table = &job.file.operation;
+    let allowance_mm = workpiece::stock(job)?.allowance.deepest_mm(job.blade().span_mm(), 256);
+    let needed = table.max_depth_mm.map_or(1.0, |mm| (allowance_mm / mm.0 - 1e-9).ceil().max(1.0));
+    let [fewest, most] = table.passes.map_or([needed; 2], |passes| passes.0);
+    let are_whole = fewest.fract() == 0.0 && most.fract() == 0.0;
+    if are_whole && fewest >= 1.0 && (needed..=MOST_PASSES as f64).contains(&most) {
+        return Ok(needed as usize);
+    }
+    let key = if table.passes.is_some() { "operation.passes" } else { "operation.max_depth_mm" };
+    let error = job.document.error(key, format!("the allowance cannot be taken in {most} passes"));
+    Err(error.cure(format!("passes are a whole number up to {MOST_PASSES}, and at `max_depth_mm` the allowance needs {needed}")))
 }

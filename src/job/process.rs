@@ -1,154 +1,177 @@
-//! How the cutter is run: its feed range, compensation, and the limits of job and machine.
+//! How the tool is run: its speed and feed, compensation, and the limits of job and machine.
 
-use super::Job;
-use super::values::{NotNegative, Positive};
+use super::file::{Substrate, WearTable};
+use super::{Job, JobFile, economy, machine, operation, workpiece};
+use crate::evaluate::{ChatterPolicy, Compensation, Limits, Objective, Process};
 use crate::input::Result;
-use crate::nc::Post;
-use crate::planning::{Chatter, Compensation, Limits, Objective, Process, speed_m_min};
-use crate::structure::Cutter;
+use crate::order::{
+    Controller, CuttingSpeed, FEED_PER_TOOTH_MM, SPEED_M_MIN, SpeedBasis, ToolSpec,
+};
 
-/// About the scatter between planner and simulator, so that few blocks need slowing after it.
-const USUAL_RESERVE: f64 = 0.02;
+pub(super) fn tool_spec(job: &Job, control: &Controller) -> Result<ToolSpec> {
+    let (file, cutting, mut warnings) = (&job.file, job.cutting(), Vec::new());
+    let (cutter, keys) = (cutting.cutter()?, job.document.keys("operation"));
+    let chip_thickness_mm =
+        keys.maybe("chip_thickness_mm", file.operation.chip_thickness_mm, 0.001..=1.0)?;
+    let (feed_per_tooth_mm, speed) =
+        (feed_per_tooth_mm(job, chip_thickness_mm)?, cutting_speed(job)?);
+    warnings.extend(cutting.holder_warning());
+    let unbounded = cutting.process(&cutter, &file.limits, &mut warnings)?;
+    let chatter = file.limits.chatter.unwrap_or(ChatterPolicy::Warn);
+    let limits =
+        Limits { chatter_risk: unbounded.limits.chatter_risk, ..limits(job, &mut warnings)? };
+    let compensation = match file.operation.compensate {
+        Some(true) => Some(compensation(job, &mut warnings)?),
+        _ => compensation(job, &mut Vec::new()).ok(),
+    };
+    let process = Process {
+        chip_thickness_mm,
+        spindle_rpm: machine::spindle_rpm(job)?,
+        feed_per_tooth_mm,
+        smoothing_mm: file.operation.smoothing_mm.map_or(cutter.radius_mm() / 2.0, f64::from),
+        limits,
+        machine: machine::drives(job, control)?,
+        compensation: compensation.filter(|_| file.operation.compensate == Some(true)),
+        chatter,
+        has_forced_vibration: file.model.forced_vibration.unwrap_or(true),
+        measured: cutting.measured_modes(&mut warnings)?,
+        strength_ratio: job.document.keys("tool").or(
+            "strength_ratio",
+            file.tool.strength_ratio,
+            1.0,
+            0.0..=1.0,
+        )?,
+        wear: economy::wear(job, &mut warnings)?,
+        skin: economy::skin(job, &mut warnings)?,
+        prices: economy::prices(job)?,
+        objective: file.operation.objective.unwrap_or(Objective::Time),
+        ..unbounded
+    };
+    let wear_tests = file.wear.iter().flat_map(WearTable::tests);
+    Ok(ToolSpec {
+        cutter,
+        number: file.tool.number,
+        name: file.tool.name.clone().map(String::from),
+        sister_numbers: file.wear.as_ref().map_or(Vec::new(), |wear| wear.sister_tools.clone()),
+        process,
+        speed,
+        edge: cutting.edge()?,
+        compensation,
+        wear_tests: wear_tests.map(|[speed, feed, _]| [speed, feed]).collect(),
+        is_damping_stated: file.dynamics.process_damping_n_mm.is_some(),
+        is_holder_diameter_stated: file.tool.holder_diameter_mm.is_some(),
+        warnings,
+        origins: job.origins().clone(),
+    })
+}
 
-impl Job {
-    pub(super) fn process(
-        &self,
-        cutter: &Cutter,
-        post: &Post,
-        warnings: &mut Vec<String>,
-    ) -> Result<Process> {
-        let operation = &self.file.operation;
-        let (cutting, engaged_mm) = (self.cutting(), self.engaged_diameter_mm(cutter)?);
-        let (feed_per_tooth_mm, spindle_rpm) =
-            (self.feed_per_tooth_mm()?, self.spindle_rpm(cutter, engaged_mm, warnings)?);
-        warnings.extend(cutting.holder_warning());
-        let strength_ratio = self.file.tool.strength_ratio.map_or(1.0, |ratio| ratio.0);
-        Ok(Process {
-            law: cutting.force_law(cutter, warnings)?,
-            law_range: cutting.law_range(),
-            uneven: cutting.uneven_chips(cutter)?,
-            engaged_diameter_mm: engaged_mm,
-            chip_thickness_mm: self.chip_thickness_mm()?,
-            spindle_rpm,
-            feed_per_tooth_mm,
-            smoothing_mm: operation.smoothing_mm.map_or(cutter.radius_mm() / 2.0, |mm| mm.0),
-            limits: self.limits(warnings)?,
-            machine: self.machine(post)?,
-            compensation: self.compensation(warnings)?,
-            chatter: self.chatter(),
-            has_forced_vibration: self.file.model.forced_vibration.unwrap_or(true),
-            damping: cutting.damping()?,
-            measured: self.measured_modes(warnings)?,
-            strength_ratio: self.within("tool.strength_ratio", strength_ratio, 0.0..=1.0)?,
-            wear: self.wear(
-                [spindle_rpm.map(|rpm| speed_m_min(engaged_mm, rpm)), feed_per_tooth_mm],
-                warnings,
-            )?,
-            skin: self.skin(warnings)?,
-            prices: self.prices()?,
-            objective: operation.objective.unwrap_or(Objective::Time),
-        })
-    }
-
-    fn chip_thickness_mm(&self) -> Result<Option<f64>> {
-        let given = self.file.operation.chip_thickness_mm;
-        given.map(|mm| self.within("operation.chip_thickness_mm", mm.0, 0.001..=1.0)).transpose()
-    }
-
-    /// The operation's own range, or else the tool's, which a limit on the chip opens upwards.
-    fn feed_per_tooth_mm(&self) -> Result<[f64; 2]> {
-        /// How many times the limit on the chip the feed may be, where the chip is thin.
-        const MOST_THINNING: f64 = 5.0;
-        let (own, of_tool) =
-            (self.file.operation.feed_per_tooth_mm, self.file.tool.feed_per_tooth_mm);
-        let by_chip = (self.chip_thickness_mm()?.filter(|_| own.is_none())).map(|mm| {
-            [mm / MOST_THINNING, mm * MOST_THINNING].map(|feed| (feed * 1e6).round() / 1e6)
-        });
-        let key = if own.is_none() && of_tool.is_some() {
-            "tool.feed_per_tooth_mm"
-        } else {
-            "operation.feed_per_tooth_mm"
-        };
-        let feeds = self.require(key, own.or(of_tool).map(|feeds| feeds.0).or(by_chip))?;
-        let [least, greatest] = feeds.map(|feed| self.within(key, feed, 1e-4..=5.0));
-        Ok([least?, greatest?.max(by_chip.map_or(0.0, |feeds| feeds[1]))])
-    }
-
-    pub(super) fn chatter(&self) -> Chatter {
-        self.file.limits.chatter.unwrap_or(Chatter::Warn)
-    }
-
-    fn limits(&self, warnings: &mut Vec<String>) -> Result<Limits> {
-        let (limits, machine) = (&self.file.limits, &self.file.machine);
-        if limits.deviation_mm.is_none() {
-            warnings.push(
-                "`limits.deviation_mm` is not given, so deflection does not limit the feeds".into(),
-            );
-        }
-        let torque_curve: Vec<[f64; 2]> = machine
-            .torque_curve_nm
-            .iter()
-            .flatten()
-            .map(|point| point.map(|NotNegative(value)| value))
-            .collect();
-        if !torque_curve.is_sorted_by(|a, b| a[0] < b[0]) {
-            let error = self
+fn cutting_speed(job: &Job) -> Result<CuttingSpeed> {
+    let JobFile { operation, material, .. } = &job.file;
+    let (basis, m_min) = match (operation.cutting_speed_m_min, operation.engaged_speed_m_min) {
+        (Some(_), Some(_)) => {
+            let cause = "the job gives both `cutting_speed_m_min` and `engaged_speed_m_min`";
+            return Err(job
                 .document
-                .error("machine.torque_curve_nm", "the speeds of the torque curve do not rise");
-            return Err(error.cure("give `[[rpm, N m], ...]` from the lowest speed up"));
+                .error(SpeedBasis::Engaged.key(), cause)
+                .cure("keep one of the two"));
         }
-        let bound = |given: Option<Positive>| given.map(|bound| bound.0);
-        Ok(Limits {
-            deviation_mm: bound(limits.deviation_mm),
-            force_n: bound(limits.force_n),
-            power_kw: bound(machine.max_power_kw),
-            torque_nm: bound(machine.max_torque_nm),
-            torque_curve,
-            stress_mpa: bound(self.file.tool.allowed_stress_mpa),
-            chatter_risk: 1.0
-                / self.within(
-                    "limits.chatter_margin",
-                    bound(limits.chatter_margin).unwrap_or(1.0),
-                    0.1..=10.0,
-                )?,
-            enforces_chatter: self.chatter() == Chatter::Enforce,
-            distortion_mm: bound(limits.distortion_mm),
-            reserve: self.within(
-                "limits.reserve",
-                limits.reserve.map_or(USUAL_RESERVE, |share| share.0),
-                0.0..=0.5,
-            )?,
-        })
+        (Some(nominal), None) => (SpeedBasis::Nominal, nominal.0),
+        (None, Some(engaged)) => (SpeedBasis::Engaged, engaged.0),
+        (None, None) => {
+            let recommended = match job.cutting().substrate() {
+                Substrate::Hss => material.hss_speed_m_min,
+                Substrate::Carbide => material.carbide_speed_m_min,
+            };
+            let speed = job.document.require(SpeedBasis::Nominal.key(), recommended)?;
+            (SpeedBasis::Recommended, [speed.0; 2])
+        }
+    };
+    for speed in m_min {
+        job.document.within(basis.key(), speed, SPEED_M_MIN)?;
     }
+    Ok(CuttingSpeed { basis, m_min })
+}
 
-    fn compensation(&self, warnings: &mut Vec<String>) -> Result<Option<Compensation>> {
-        const KEY: &str = "operation.max_correction_mm";
-        const USUAL_ERROR_SHARE: f64 = 0.25;
-        const USUAL_OUTWARDS_MM: f64 = 0.5;
-        let operation = &self.file.operation;
-        if operation.compensate != Some(true) {
-            return Ok(None);
-        }
-        // Even if the blade does not bend at all, a path moved this far stays off the design surface.
-        let safe_mm = (self.stock()?.leave_mm - self.tolerance_mm()?).max(0.0);
-        let given_mm =
-            operation.max_correction_mm.map(|mm| self.within(KEY, mm.0, 0.0..=2.0)).transpose()?;
-        match given_mm {
-            Some(mm) if mm > safe_mm => warnings.push(format!(
-                "`{KEY}` lets the path go up to {:.3} mm below the design surface; \
-                 if the blade is stiffer than its model, it will be cut too deep",
-                mm - safe_mm
-            )),
-            None if safe_mm == 0.0 => warnings.push(format!(
-                "`stock.leave_mm` leaves no room to move the path into the metal; `{KEY}` would allow it"
-            )),
-            _ => {}
-        }
-        let error_share = self.file.model.error_share.map_or(USUAL_ERROR_SHARE, |share| share.0);
-        Ok(Some(Compensation {
-            error_share: self.within("model.error_share", error_share, 0.02..=1.0)?,
-            inwards_mm: given_mm.unwrap_or(safe_mm),
-            outwards_mm: given_mm.unwrap_or(USUAL_OUTWARDS_MM),
-        }))
+/// The operation's own range, or else the tool's, which a limit on the chip opens upwards.
+fn feed_per_tooth_mm(job: &Job, chip_thickness_mm: Option<f64>) -> Result<[f64; 2]> {
+    /// How many times the limit on the chip the feed may be, where the chip is thin.
+    const MOST_THINNING: f64 = 5.0;
+    let (own, of_tool) = (job.file.operation.feed_per_tooth_mm, job.file.tool.feed_per_tooth_mm);
+    let by_chip = chip_thickness_mm
+        .filter(|_| own.is_none())
+        .map(|mm| [mm / MOST_THINNING, mm * MOST_THINNING].map(|feed| (feed * 1e6).round() / 1e6));
+    let keys =
+        job.document.keys(if own.is_none() && of_tool.is_some() { "tool" } else { "operation" });
+    let feeds =
+        keys.require("feed_per_tooth_mm", own.or(of_tool).map(|feeds| feeds.0).or(by_chip))?;
+    let [least, greatest] =
+        feeds.map(|feed| keys.within("feed_per_tooth_mm", feed, FEED_PER_TOOTH_MM));
+    Ok([least?, greatest?.max(by_chip.map_or(0.0, |feeds| feeds[1]))])
+}
+
+/// All but the margin against chatter, which test cuts have too.
+fn limits(job: &Job, warnings: &mut Vec<String>) -> Result<Limits> {
+    /// About the scatter between planner and simulator, so that few blocks need slowing after it.
+    const USUAL_RESERVE: f64 = 0.02;
+    let JobFile { limits, machine, tool, .. } = &job.file;
+    if limits.deviation_mm.is_none() {
+        warnings.push(
+            "`limits.deviation_mm` is not given, so deflection does not limit the feeds".into(),
+        );
     }
+    let points = machine.torque_curve_nm.iter().flatten();
+    let torque_curve: Vec<[f64; 2]> = points.map(|point| point.map(f64::from)).collect();
+    if !torque_curve.is_sorted_by(|a, b| a[0] < b[0]) {
+        let cause = "the speeds of the torque curve do not rise";
+        let error = job.document.error("machine.torque_curve_nm", cause);
+        return Err(error.cure("give `[[rpm, N m], ...]` from the lowest speed up"));
+    }
+    Ok(Limits {
+        deviation_mm: limits.deviation_mm.map(f64::from),
+        force_n: limits.force_n.map(f64::from),
+        power_kw: machine.max_power_kw.map(f64::from),
+        torque_nm: machine.max_torque_nm.map(f64::from),
+        torque_curve,
+        stress_mpa: tool.allowed_stress_mpa.map(f64::from),
+        enforces_chatter: limits.chatter == Some(ChatterPolicy::Enforce),
+        distortion_mm: limits.distortion_mm.map(f64::from),
+        reserve: job.document.keys("limits").or(
+            "reserve",
+            limits.reserve,
+            USUAL_RESERVE,
+            0.0..=0.5,
+        )?,
+        ..Limits::default()
+    })
+}
+
+fn compensation(job: &Job, warnings: &mut Vec<String>) -> Result<Compensation> {
+    const KEY: &str = "operation.max_correction_mm";
+    const USUAL_ERROR_SHARE: f64 = 0.25;
+    const USUAL_OUTWARDS_MM: f64 = 0.5;
+    // Even if the blade does not bend at all, a path moved this far stays off the design surface.
+    let safe_mm = (workpiece::stock(job)?.leave_mm - operation::tolerance_mm(job)?).max(0.0);
+    let given_mm = job
+        .file
+        .operation
+        .max_correction_mm
+        .map(|mm| job.document.within(KEY, mm.0, 0.0..=2.0))
+        .transpose()?;
+    match given_mm {
+        Some(mm) if mm > safe_mm => warnings.push(format!(
+            "`{KEY}` lets the path go up to {:.3} mm below the design surface; \
+             if the blade is stiffer than its model, it will be cut too deep",
+            mm - safe_mm
+        )),
+        None if safe_mm == 0.0 => warnings.push(format!(
+            "`stock.leave_mm` leaves no room to move the path into the metal; `{KEY}` would allow it"
+        )),
+        _ => {}
+    }
+    let (keys, given_share) = (job.document.keys("model"), job.file.model.error_share);
+    Ok(Compensation {
+        error_share: keys.or("error_share", given_share, USUAL_ERROR_SHARE, 0.02..=1.0)?,
+        inwards_mm: given_mm.unwrap_or(safe_mm),
+        outwards_mm: given_mm.unwrap_or(USUAL_OUTWARDS_MM),
+    })
 }

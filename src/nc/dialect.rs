@@ -1,10 +1,11 @@
 //! What a control makes of a program's numbers. Writing and reading both go by this.
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::numerics::Vector3;
-use crate::toolpath::Axes;
+use crate::machine::{Joints, turned};
 
+/// A family of NC languages, with a lexer of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Syntax {
@@ -32,10 +33,11 @@ pub(crate) enum FeedRule {
     Linear,
     /// The root sum of squares, a degree counted as a millimetre or an inch.
     AllAxes,
-    /// The same, a degree counted as its arc on a diameter that is set on the control.
+    /// The root sum of squares, a degree counted as its arc on a diameter set on the control.
     Diameter,
 }
 
+/// A postprocessor's `[dialect]` table: the rules by which its control reads a program.
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Dialect {
@@ -51,9 +53,7 @@ pub(crate) struct Dialect {
 }
 
 /// How an absolute angle in a program turns the rotary axis.
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, schemars::JsonSchema,
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Wrap {
     /// Angles run on past 360.
@@ -66,54 +66,53 @@ pub(crate) enum Wrap {
 
 /// How a program's coordinates lie on the machine, which no program says itself.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Mounting {
+pub(crate) struct ProgramFrame {
     pub rotary_letter: char,
     /// +1 for the ISO 841 sense, -1 for the other.
     pub rotary_sense: f64,
     pub wrap: Wrap,
-    /// For [`FeedRule::Diameter`].
+    /// The diameter of [`FeedRule::Diameter`].
     pub feed_diameter_mm: Option<f64>,
     /// The program's zero, from the rotary axis at blade z = 0.
-    pub zero: Axes,
-    /// From 1, for G54.
+    pub zero: Joints,
+    /// The number of the work offset; 1 is G54.
     pub work_offset: Option<u32>,
 }
 
-impl Default for Mounting {
+/// The millimetres in a program's unit of length.
+pub(super) fn length_unit_mm(is_in_inches: bool) -> f64 {
+    if is_in_inches { 25.4 } else { 1.0 }
+}
+
+impl Default for ProgramFrame {
     fn default() -> Self {
         Self {
             rotary_letter: 'A',
             rotary_sense: 1.0,
             wrap: Wrap::None,
             feed_diameter_mm: None,
-            zero: Axes { linear_mm: Vector3::zeros(), rotary_deg: 0.0 },
+            zero: Joints::default(),
             work_offset: None,
         }
     }
 }
 
-impl Mounting {
-    /// `on_part` is for a tip given in a frame that turns with the blade.
-    pub(super) fn to_machine(self, written: Axes, on_part: bool) -> Axes {
+impl ProgramFrame {
+    /// The joints for a position as written. `on_part` is for a frame that turns with the blade.
+    pub(super) fn to_machine(self, written: Joints, on_part: bool) -> Joints {
         let turn_deg = self.rotary_sense * written.rotary_deg;
         let tip = written.linear_mm + self.zero.linear_mm;
-        Axes {
+        Joints {
             linear_mm: if on_part { turned(tip, turn_deg) } else { tip },
             rotary_deg: turn_deg + self.zero.rotary_deg,
         }
     }
 
-    pub(super) fn to_written(self, machine: Axes, on_part: bool) -> Axes {
+    pub(super) fn to_written(self, machine: Joints, on_part: bool) -> Joints {
         let turn_deg = machine.rotary_deg - self.zero.rotary_deg;
         let tip = if on_part { turned(machine.linear_mm, -turn_deg) } else { machine.linear_mm };
-        Axes { linear_mm: tip - self.zero.linear_mm, rotary_deg: self.rotary_sense * turn_deg }
+        Joints { linear_mm: tip - self.zero.linear_mm, rotary_deg: self.rotary_sense * turn_deg }
     }
-}
-
-/// Where a point of the blade comes to when the rotary axis turns.
-pub(super) fn turned(point: Vector3, turn_deg: f64) -> Vector3 {
-    let (sin, cos) = turn_deg.to_radians().sin_cos();
-    Vector3::new(point.x, point.y * cos + point.z * sin, point.z * cos - point.y * sin)
 }
 
 impl Dialect {
@@ -132,11 +131,8 @@ impl Dialect {
 
     /// The millimetres a minute that an F of one stands for. Klartext counts tenths of an inch.
     pub(super) fn feed_unit_mm(&self, is_in_inches: bool) -> f64 {
-        match (is_in_inches, self.syntax) {
-            (false, _) => 1.0,
-            (true, Syntax::Klartext) => 2.54,
-            (true, _) => 25.4,
-        }
+        let is_in_tenths = is_in_inches && self.syntax == Syntax::Klartext;
+        if is_in_tenths { 2.54 } else { length_unit_mm(is_in_inches) }
     }
 }
 

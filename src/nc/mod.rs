@@ -1,7 +1,15 @@
-//! NC programs. All that differs between controls is in a postprocessor's data file.
+//! NC programs: written from a toolpath, read back into one, and rewritten with new feeds.
+//!
+//! A *block* is one statement of a program, and a *word* a letter with its number. A *syntax* is a
+//! family of languages, and a [`Dialect`] is what one control makes of it.
+//!
+//! **To add a control** of a known syntax, put a TOML file into `postprocessors/`, from where it
+//! is built in. It holds the dialect, number formats and templates: see `docs/postprocessors.md`.
+//!
+//! **To add a syntax**, add a [`Syntax`] variant and a lexer under [`read`] that turns a line into
+//! an `NcBlock`. Call it from `read::lex`, and teach `read::detect` to recognise its text.
 
 mod dialect;
-mod lathe;
 mod page;
 mod post;
 pub(crate) mod read;
@@ -10,13 +18,12 @@ mod rewrite;
 mod templates;
 mod write;
 
-pub(crate) use dialect::{Control, Dialect, FeedRule, Mounting, Syntax, Wrap};
-pub(crate) use lathe::{LatheMove, LatheProgram};
-pub(crate) use page::{Header, Style};
-pub(crate) use post::{FeedMode, Post, Units};
-pub(crate) use readback::compare;
-pub(crate) use rewrite::{Piece, rewrite};
-pub(crate) use write::{Program, write};
+pub(crate) use self::dialect::{Control, Dialect, FeedRule, ProgramFrame, Syntax, Wrap};
+pub(crate) use self::page::{Header, ProgramText, Style};
+pub(crate) use self::post::{FeedMode, Post, Units};
+pub(crate) use self::readback::compare;
+pub(crate) use self::rewrite::rewrite;
+pub(crate) use self::write::{Program, write};
 
 #[cfg(test)]
 mod tests;

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use super::dialect::{Dialect, Wrap};
 use super::templates::Templates;
+use super::{Dialect, Wrap};
 use crate::input::document::Document;
 use crate::input::{Error, Result, Text};
 
@@ -29,9 +30,7 @@ struct PostFile {
     templates: BTreeMap<String, String>,
 }
 
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, schemars::JsonSchema,
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum FeedMode {
     InverseTime,
@@ -51,9 +50,7 @@ pub(crate) struct Modes {
     pub inverse_time_at_centre_point: bool,
 }
 
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, schemars::JsonSchema,
-)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Units {
     Mm,
@@ -74,14 +71,15 @@ impl Default for Modes {
     }
 }
 
+/// How the control wants numbers written, and the largest that it takes.
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Numbers {
-    /// In millimetres. Inches get one more.
+    /// The decimals of a length in millimetres. Inches get one more.
     pub linear_decimals: u32,
     pub rotary_decimals: u32,
     pub feed_decimals: u32,
-    /// In 1/min.
+    /// The largest F word in inverse time, in 1/min.
     pub largest_inverse_time: Option<f64>,
     /// The largest F word for a feed per minute.
     pub largest_feed: Option<f64>,
@@ -104,7 +102,7 @@ pub(super) struct Numbering {
     pub prefix: String,
     pub first: u32,
     pub step: u32,
-    /// After it, the count starts again.
+    /// The block number after which the count starts again.
     pub largest: u32,
     /// Lines that start with one of these characters get no number.
     pub unnumbered: String,
@@ -121,11 +119,12 @@ impl Default for Numbering {
 struct Comments {
     #[serde(default)]
     uppercase: bool,
-    /// Kept besides ASCII letters, digits and the space.
+    /// The marks that a comment keeps besides ASCII letters, digits and the space.
     punctuation: String,
     longest: usize,
 }
 
+/// A postprocessor that has been read and checked.
 #[derive(Debug)]
 pub(crate) struct Post {
     pub extension: String,
@@ -137,75 +136,52 @@ pub(crate) struct Post {
     pub(super) templates: Templates,
 }
 
+impl PostFile {
+    /// Refuses the first value that cannot be used.
+    fn check(&self, document: &Document) -> Result<()> {
+        let Self { extension, modes, numbers, numbering, comments, .. } = self;
+        let require = |key: &str, is_usable: bool, cure: &str| {
+            let error = || document.error(key, format!("`{key}` cannot be used as it is"));
+            if is_usable { Ok(()) } else { Err(error().cure(format!("give {cure}"))) }
+        };
+        let at_least = |key: &str, bound: Option<f64>, least: f64| {
+            require(key, bound.is_none_or(|bound| bound >= least), &format!("{least} or more"))
+        };
+        let is_free = !["", "json", "csv", "html", "vtk"].contains(&&*extension.to_lowercase())
+            && extension.chars().all(|c| c.is_ascii_alphanumeric());
+        require("extension", is_free, "letters and digits that no report has, such as \"nc\"")?;
+        require("numbers.linear_decimals", (3..=9).contains(&numbers.linear_decimals), "3 to 9")?;
+        require("numbers.rotary_decimals", (3..=9).contains(&numbers.rotary_decimals), "3 to 9")?;
+        require("numbers.feed_decimals", numbers.feed_decimals <= 9, "0 to 9")?;
+        at_least("numbers.largest_inverse_time", numbers.largest_inverse_time, 1.0)?;
+        at_least("numbers.largest_feed", numbers.largest_feed, 1.0)?;
+        let is_short = numbers.shortest_block_s.is_none_or(|s| (0.0..=1.0).contains(&s));
+        require("numbers.shortest_block_s", is_short, "0 to 1")?;
+        at_least("numbers.largest_angle_deg", numbers.largest_angle_deg, 720.0)?;
+        let is_ending = ["", ".", ".0"].contains(&numbers.whole_ending.as_str());
+        require("numbers.whole_ending", is_ending, "\"\", \".\" or \".0\"")?;
+        let counts_up = numbering.step > 0 && numbering.first < numbering.largest;
+        require("numbering.step", counts_up, "1 or more, and `first` below `largest`")?;
+        let is_safe = |c: char| c.is_ascii_punctuation() && !"()%;~$".contains(c);
+        let are_safe = comments.punctuation.chars().all(is_safe);
+        require("comments.punctuation", are_safe, "ASCII marks, without any of ()%;~$")?;
+        let lacks_choice = modes.units.is_empty()
+            || modes.feed_mode.is_empty()
+            || modes.rotary_wrap.is_empty()
+            || modes.tool_centre_point.is_empty()
+            || modes.line_numbers.is_empty();
+        require("modes", !lacks_choice, "at least one choice in each list")
+    }
+}
+
 impl Post {
     pub fn parse(text: Text) -> Result<Self> {
         let document = Document::parse(&text)?;
+        let mut file: PostFile = document.typed()?;
+        file.extension = file.extension.trim_start_matches('.').to_owned();
+        file.check(&document)?;
         let PostFile { extension, dialect, modes, numbers, numbering, comments, templates, .. } =
-            document.typed()?;
-        let extension = extension.trim_start_matches('.').to_owned();
-        let is_plain =
-            !extension.is_empty() && extension.chars().all(|c| c.is_ascii_alphanumeric());
-        let decimals = |count: u32| (3..=9).contains(&count);
-        let at_least = |bound: Option<f64>, least: f64| bound.is_none_or(|bound| bound >= least);
-        let counts = [
-            modes.units.len(),
-            modes.feed_mode.len(),
-            modes.rotary_wrap.len(),
-            modes.tool_centre_point.len(),
-            modes.line_numbers.len(),
-        ];
-        for (key, is_usable, cure) in [
-            (
-                "extension",
-                is_plain
-                    && !["json", "csv", "html", "vtk"].contains(&extension.to_lowercase().as_str()),
-                "letters and digits that no report has, such as \"nc\"",
-            ),
-            ("numbers.linear_decimals", decimals(numbers.linear_decimals), "3 to 9"),
-            ("numbers.rotary_decimals", decimals(numbers.rotary_decimals), "3 to 9"),
-            ("numbers.feed_decimals", numbers.feed_decimals <= 9, "0 to 9"),
-            (
-                "numbers.largest_inverse_time",
-                at_least(numbers.largest_inverse_time, 1.0),
-                "1 or more",
-            ),
-            ("numbers.largest_feed", at_least(numbers.largest_feed, 1.0), "1 or more"),
-            (
-                "numbers.shortest_block_s",
-                numbers.shortest_block_s.is_none_or(|s| (0.0..=1.0).contains(&s)),
-                "0 to 1",
-            ),
-            (
-                "numbers.largest_angle_deg",
-                at_least(numbers.largest_angle_deg, 720.0),
-                "720 or more",
-            ),
-            (
-                "numbers.whole_ending",
-                ["", ".", ".0"].contains(&numbers.whole_ending.as_str()),
-                "\"\", \".\" or \".0\"",
-            ),
-            (
-                "numbering.step",
-                numbering.step > 0 && numbering.first < numbering.largest,
-                "1 or more, and `first` below `largest`",
-            ),
-            (
-                "comments.punctuation",
-                comments
-                    .punctuation
-                    .chars()
-                    .all(|c| c.is_ascii_punctuation() && !"()%;~$".contains(c)),
-                "ASCII marks, without any of ()%;~$",
-            ),
-            ("modes", !counts.contains(&0), "at least one choice in each list"),
-        ] {
-            if !is_usable {
-                return Err(document
-                    .error(key, format!("`{key}` cannot be used as it is"))
-                    .cure(format!("give {cure}")));
-            }
-        }
+            file;
         let templates = Templates::new(templates, document, text)?;
         Ok(Self { extension, dialect, modes, numbers, numbering, comments, templates })
     }
@@ -213,10 +189,8 @@ impl Post {
     /// The most blocks a minute that the control can be asked for.
     pub fn blocks_a_minute(&self, mode: FeedMode) -> f64 {
         let by_word = self.numbers.largest_inverse_time.filter(|_| mode == FeedMode::InverseTime);
-        by_word
-            .into_iter()
-            .chain(self.numbers.shortest_block_s.map(|s| 60.0 / s))
-            .fold(f64::INFINITY, f64::min)
+        let by_time = self.numbers.shortest_block_s.map(|s| 60.0 / s);
+        by_word.into_iter().chain(by_time).fold(f64::INFINITY, f64::min)
     }
 
     /// The largest angle that a block may name. Wrapped angles stay below any.
@@ -239,36 +213,31 @@ impl Post {
     }
 
     pub(super) fn largest_f(&self, mode: FeedMode) -> f64 {
-        if mode == FeedMode::InverseTime {
-            self.numbers.largest_inverse_time
-        } else {
-            self.numbers.largest_feed
+        match mode {
+            FeedMode::InverseTime => self.numbers.largest_inverse_time.unwrap_or(f64::INFINITY),
+            FeedMode::PerMinute => self.numbers.largest_feed.unwrap_or(f64::INFINITY),
         }
-        .unwrap_or(f64::INFINITY)
     }
 
     /// Users' text, made safe to stand inside a comment.
-    pub(super) fn comment(&self, text: &str) -> String {
+    pub fn comment(&self, text: &str) -> String {
         let is_kept = |c: char| {
             c.is_ascii_alphanumeric() || c == ' ' || self.comments.punctuation.contains(c)
         };
-        let safe: String = text
-            .chars()
-            .take(self.comments.longest)
-            .map(|c| if is_kept(c) { c } else { '_' })
-            .collect();
+        let start = text.chars().take(self.comments.longest);
+        let safe: String = start.map(|c| if is_kept(c) { c } else { '_' }).collect();
         if self.comments.uppercase { safe.to_uppercase() } else { safe }
     }
 
-    /// Without trailing zeros, and never minus zero.
-    pub(super) fn number(&self, value: f64, decimals: u32) -> Result<String> {
+    /// A number without trailing zeros, and never minus zero.
+    pub fn number(&self, value: f64, decimals: u32) -> Result<String> {
         let steps = (value.abs() * 10f64.powi(decimals as i32)).round();
         if steps.is_nan() || steps > 1e18 {
             return Err(Error::new("the plan holds a move that is not a finite number")
                 .cure("this is a fault in vanecut; please report it with the job"));
         }
-        let (whole, part) =
-            (steps as u64 / 10u64.pow(decimals), steps as u64 % 10u64.pow(decimals));
+        let whole = steps as u64 / 10u64.pow(decimals);
+        let part = steps as u64 % 10u64.pow(decimals);
         let sign = if value < 0.0 && steps > 0.0 { "-" } else { "" };
         Ok(match part {
             0 => format!("{sign}{whole}{}", self.numbers.whole_ending),
@@ -281,10 +250,7 @@ impl Post {
     /// A position, with a plus sign where the control wants one.
     pub(super) fn position(&self, value: f64, decimals: u32) -> Result<String> {
         let number = self.number(value, decimals)?;
-        Ok(if self.numbers.plus_sign && !number.starts_with('-') {
-            format!("+{number}")
-        } else {
-            number
-        })
+        let needs_plus = self.numbers.plus_sign && !number.starts_with('-');
+        Ok(if needs_plus { format!("+{number}") } else { number })
     }
 }

@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::Syntax;
-use super::read::{FeedPlace, Listing, Move};
-use crate::toolpath::Axes;
+use super::read::{FeedPlace, FeedWord, Listing, MoveText};
+use crate::machine::Joints;
+use crate::path::Move;
 
 /// How far an added point may lie from the original move, in millimetres and degrees. It allows for
 /// rounding to three decimals of a millimetre, or four of an inch.
@@ -20,126 +21,114 @@ pub(crate) struct Difference {
     pub what: &'static str,
 }
 
+/// Checks that the two programs differ in feeds and added pieces only.
 pub(crate) fn compare(original: &Listing, rewritten: &Listing) -> Result<(), Difference> {
     let added_lines = compare_moves(original, rewritten)?;
-    compare_text(original, rewritten, &added_lines)?;
-    let is_same = original.dwell_s == rewritten.dwell_s
-        && original.tools == rewritten.tools
+    compare_text(&Lines::of(original), &Lines::of(rewritten), &added_lines)?;
+    let is_same = original.toolpath.dwell_s == rewritten.toolpath.dwell_s
+        && original.toolpath.tools == rewritten.toolpath.tools
         && original.unverified().keys().eq(rewritten.unverified().keys());
     let what = "its dwells, tools or unverified lines have changed";
     is_same.then_some(()).ok_or(Difference { line: original.source.line_count(), what })
 }
 
-fn distance(a: &Axes, b: &Axes) -> f64 {
+fn distance(a: &Joints, b: &Joints) -> f64 {
     (a.linear_mm - b.linear_mm).norm().max((a.rotary_deg - b.rotary_deg).abs())
 }
 
-/// Returns the lines of the moves that were added.
+/// Compares move by move, and returns the lines of the moves that were added.
 fn compare_moves(original: &Listing, rewritten: &Listing) -> Result<Vec<usize>, Difference> {
-    const SAME: f64 = 1e-6;
-    let (mut added_lines, mut rest) = (Vec::new(), &rewritten.moves[..]);
-    for whole in &original.moves {
-        let fail = |what| Err(Difference { line: whole.line, what });
-        let Some(last) = rest.iter().position(|piece| distance(&piece.to, &whole.to) < SAME) else {
+    let is_same = |a: Joints, b: Joints| distance(&a, &b) < 1e-6;
+    let (mut added_lines, mut first) = (Vec::new(), 0);
+    for (motion, text) in original.moves_with_text() {
+        let rest = &rewritten.toolpath.moves[first..];
+        let fail = |what| Err(Difference { line: motion.line, what });
+        let Some(last) = rest.iter().position(|piece| is_same(piece.to, motion.to)) else {
             return fail("no move ends where this one does");
         };
-        let pieces;
-        (pieces, rest) = rest.split_at(last + 1);
+        let (pieces, texts) = (&rest[..=last], &rewritten.move_texts[first..=first + last]);
+        first += pieces.len();
         let is_same_path = match pieces {
-            [only] => {
-                [0.0, 0.25, 0.5].iter().all(|&at| distance(&only.at(at), &whole.at(at)) < SAME)
-            }
-            _ => whole.feed.is_some() && lie_along(pieces, whole),
+            [only] => [0.0, 0.25, 0.5].into_iter().all(|at| is_same(only.at(at), motion.at(at))),
+            _ => motion.feed.is_some() && lie_along(pieces, motion),
         };
         if !is_same_path {
             return fail("its path has changed");
         }
         let is_alike = |piece: &Move| {
-            piece.feed.is_some() == whole.feed.is_some()
-                && piece.spindle_rpm.total_cmp(&whole.spindle_rpm).is_eq()
-                && (piece.tool, piece.doubt) == (whole.tool, whole.doubt)
+            piece.feed.is_some() == motion.feed.is_some()
+                && piece.spindle_rpm.total_cmp(&motion.spindle_rpm).is_eq()
+                && (piece.tool, piece.unverified) == (motion.tool, motion.unverified)
         };
         if !pieces.iter().all(is_alike) {
             return fail("its kind of move, tool or spindle speed has changed");
         }
-        if !are_feeds_sound(pieces, whole) {
+        if text.feed.as_ref().is_some_and(|old| !are_feeds_sound(motion, old, pieces, texts)) {
             return fail("its feed has changed in a way that was not meant");
         }
         added_lines.extend(pieces[..last].iter().map(|piece| piece.line));
     }
     let what = "a move has been added after it";
-    let line = original.moves.last().map_or(1, |whole| whole.line);
+    let line = original.toolpath.moves.last().map_or(1, |motion| motion.line);
+    let rest = &rewritten.toolpath.moves[first..];
     rest.is_empty().then_some(added_lines).ok_or(Difference { line, what })
 }
 
 /// Whether straight pieces end in order on a straight move.
-fn lie_along(pieces: &[Move], whole: &Move) -> bool {
+fn lie_along(pieces: &[Move], motion: &Move) -> bool {
     let mut reached = 0.0;
-    whole.is_straight()
+    motion.is_straight()
         && pieces.iter().all(|piece| {
-            let share = nearest_share(whole, &piece.to);
+            let share = nearest_share(motion, &piece.to);
             let is_ahead = share >= std::mem::replace(&mut reached, share);
             // Rounding an angle moves the tip on the part too.
             let allowed = ROUNDING + 1e-5 * piece.to.linear_mm.yz().norm();
-            piece.is_straight() && is_ahead && distance(&whole.at(share), &piece.to) < allowed
+            piece.is_straight() && is_ahead && distance(&motion.at(share), &piece.to) < allowed
         })
 }
 
-/// In the space of millimetres and degrees, by steps along the tangent, since a move that is
-/// straight on the part is curved in the machine's axes.
-fn nearest_share(whole: &Move, point: &Axes) -> f64 {
+/// The share at which a move is nearest to a point, in millimetres and degrees. It is found by
+/// steps along the tangent, since a move that is straight on the part is curved in the joints.
+fn nearest_share(motion: &Move, point: &Joints) -> f64 {
     const STEP: f64 = 1e-4;
-    let vector = |axes: &Axes| axes.linear_mm.push(axes.rotary_deg);
-    let turn_deg = whole.to.rotary_deg - whole.from.rotary_deg;
-    let first = if turn_deg.abs() > 1.0 {
-        (point.rotary_deg - whole.from.rotary_deg) / turn_deg
-    } else {
-        0.5
-    };
+    let turn_deg = motion.from.turn_to_deg(&motion.to);
+    let first = if turn_deg.abs() > 1.0 { motion.from.turn_to_deg(point) / turn_deg } else { 0.5 };
     (0..4).fold(first, |share, _| {
-        let here = vector(&whole.at(share));
-        let rate = (vector(&whole.at(share + STEP)) - here) / STEP;
-        (share + (vector(point) - here).dot(&rate) / rate.norm_squared()).clamp(0.0, 1.0)
+        let here = motion.at(share).vector();
+        let rate = (motion.at(share + STEP).vector() - here) / STEP;
+        (share + (point.vector() - here).dot(&rate) / rate.norm_squared()).clamp(0.0, 1.0)
     })
 }
 
-/// A move that is in any doubt keeps its feed. Any other keeps the meaning of its F: the mode, and
+/// An unverified move keeps its feed. Any other keeps the meaning of its F: the mode, and
 /// the length or time that an F of one stands for.
-fn are_feeds_sound(pieces: &[Move], whole: &Move) -> bool {
-    let Some(old) = &whole.feed else { return true };
-    let mut feeds = pieces.iter().filter_map(|piece| piece.feed.as_ref());
-    let (Some(old_s), None) = (old.duration_s, whole.doubt) else {
+fn are_feeds_sound(motion: &Move, old: &FeedWord, pieces: &[Move], texts: &[MoveText]) -> bool {
+    let mut feeds = texts.iter().filter_map(|text| text.feed.as_ref());
+    let (Some(old_s), None) = (motion.duration_s(), motion.unverified) else {
         return feeds.all(|new| new.value.total_cmp(&old.value).is_eq());
     };
     if feeds.clone().any(|new| new.is_inverse_time != old.is_inverse_time) {
         return false;
     }
-    let extent: Option<f64> = feeds.map(|new| Some(new.value * new.duration_s?)).sum();
+    let extents = feeds.zip(pieces).map(|(new, piece)| Some(new.value * piece.duration_s()?));
     let expected = old.value * old_s * if old.is_inverse_time { pieces.len() as f64 } else { 1.0 };
-    extent.is_some_and(|extent| (extent - expected).abs() <= 0.01 * expected)
+    extents.sum::<Option<f64>>().is_some_and(|extent| (extent - expected).abs() <= 0.01 * expected)
 }
 
 /// A program's lines, from which the F words of its feed moves can be taken out.
 struct Lines<'a> {
     listing: &'a Listing,
-    /// In rising order.
+    /// The spans of the F words' numbers, in rising order.
     feed_numbers: Vec<Range<usize>>,
 }
 
 impl<'a> Lines<'a> {
     fn of(listing: &'a Listing) -> Self {
-        let number = |place: &FeedPlace| match place {
+        let number = |word: &FeedWord| match &word.place {
             FeedPlace::Word(span) => Some(span.clone()),
             _ => None,
         };
-        Self {
-            listing,
-            feed_numbers: listing.feeds().filter_map(|(_, feed)| number(&feed.place)).collect(),
-        }
-    }
-
-    fn bytes(&self, line: usize) -> &'a [u8] {
-        &self.listing.source.bytes()[self.listing.source.span(line)]
+        Self { listing, feed_numbers: listing.feed_words().filter_map(number).collect() }
     }
 
     fn feed_number(&self, line: usize) -> Option<&Range<usize>> {
@@ -160,20 +149,14 @@ impl<'a> Lines<'a> {
     }
 }
 
-fn compare_text(
-    original: &Listing,
-    rewritten: &Listing,
-    added_lines: &[usize],
-) -> Result<(), Difference> {
-    let (old, new) = (Lines::of(original), Lines::of(rewritten));
+fn compare_text(old: &Lines, new: &Lines, added_lines: &[usize]) -> Result<(), Difference> {
+    let (original, rewritten) = (old.listing, new.listing);
     let is_same = |line: usize, other: usize| {
-        let text = old.bytes(line);
-        text == new.bytes(other)
+        let text = original.source.line(line);
+        text == rewritten.source.line(other)
             || new.without_feed(other).is_some_and(|[before, after]| match old.without_feed(line) {
                 Some(parts) => parts == [before, after],
-                None => {
-                    text.strip_prefix(before).is_some_and(|rest| rest.trim_ascii_start() == after)
-                }
+                None => text.strip_prefix(before).map(<[u8]>::trim_ascii_start) == Some(after),
             })
     };
     let (mut line, count) = (1, original.source.line_count());
@@ -183,11 +166,9 @@ fn compare_text(
             original.dialect.syntax == Syntax::Apt && new.feed_number(other).is_some();
         if !is_piece && line <= count && is_same(line, other) {
             line += 1;
-        } else if !(is_feed_record || (is_piece && rewritten.words_of(other).is_plain_move())) {
-            return Err(Difference {
-                line: line.min(count),
-                what: "a word other than a feed has changed",
-            });
+        } else if !(is_feed_record || (is_piece && rewritten.block_at(other).is_plain_move())) {
+            let what = "a word other than a feed has changed";
+            return Err(Difference { line: line.min(count), what });
         }
     }
     (line > count).then_some(()).ok_or(Difference { line, what: "it is missing" })
@@ -196,16 +177,16 @@ fn compare_text(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::nc::tests::Shop;
+    use crate::nc::tests::Rig;
 
     const ORIGINAL: &str = "T1 M6\nS900 M3\nG0 X0 Y0 Z9 F70\nG1 Z5 F100 ; down\nG4 F2\nX10\nM8\n\
                             G2 X20 I5 F=R1\nM30\n";
 
     fn line_of_difference(old: &str, new: &str) -> Option<usize> {
         assert!(ORIGINAL.contains(old));
-        let shop = Shop::of("siemens");
+        let rig = Rig::of("siemens");
         let [original, rewritten] =
-            [ORIGINAL, &ORIGINAL.replace(old, new)].map(|text| shop.read(text));
+            [ORIGINAL, &ORIGINAL.replace(old, new)].map(|text| rig.read(text));
         compare(&original, &rewritten).err().map(|difference| difference.line)
     }
 

@@ -1,27 +1,28 @@
 //! New feeds into an existing program. Every other byte stays as it is.
+//!
+//! A move that is to change its feed on the way is split into *pieces*, each a copy of its line.
 
 use std::ops::Range;
 
-use super::read::{Feed, FeedPlace, Listing, Move};
-use super::{FeedMode, Mounting, Post, Syntax};
+use super::read::{FeedPlace, FeedWord, Listing};
+use super::{FeedMode, Post, ProgramFrame, Syntax};
+use crate::path::{Move, Piece};
 
 /// A feed this near the one in force is not worth a word of its own, if that one is the slower.
 const NEAR: f64 = 1.02;
 
-/// A stretch of a move: the share of the move at which it ends, and its new duration.
-pub(crate) type Piece = (f64, f64);
-
+/// A program with new feeds, in its file's own encoding.
 pub(crate) struct Rewritten {
     pub bytes: Vec<u8>,
     pub changed_moves: usize,
     pub added_moves: usize,
 }
 
-/// `pieces` has a list for each move. One with none keeps its feed.
+/// Gives each move the feeds of its list in `pieces`. A move with an empty list keeps its feed.
 pub(crate) fn rewrite(
     listing: &Listing,
     post: &Post,
-    mounting: Mounting,
+    mounting: ProgramFrame,
     pieces: &[Vec<Piece>],
 ) -> Rewritten {
     let mut editor =
@@ -29,53 +30,52 @@ pub(crate) fn rewrite(
     let (mut changed_moves, mut added_moves) = (0, 0);
     // The line of the last feed move, if it left another feed in force than it used to.
     let mut altered_at = None;
-    for (whole, pieces) in listing.moves.iter().zip(pieces) {
-        let is_editable = |feed: &&Feed| !matches!(feed.place, FeedPlace::Fixed);
-        let Some(feed) = whole.feed.as_ref().filter(is_editable) else { continue };
-        if let FeedPlace::Word(span) = &feed.place {
-            editor.model = span.clone();
+    for ((motion, text), pieces) in listing.moves_with_text().zip(pieces) {
+        let Some(feed) = &text.feed else { continue };
+        match &feed.place {
+            FeedPlace::Word(span) => editor.model = span.clone(),
+            FeedPlace::Gap(_) => {}
+            FeedPlace::Fixed => continue,
         }
         // A line that is not understood may have an F word of its own.
-        let doubts_before = |line: usize| listing.doubts.partition_point(|doubt| doubt.0 <= line);
+        let unverified_up_to = |line| listing.unverified_lines.partition_point(|at| at.0 <= line);
         match altered_at {
             None => editor.in_force = feed.value,
-            Some(line) if doubts_before(line) < doubts_before(whole.line - 1) => {
+            Some(line) if unverified_up_to(line) < unverified_up_to(motion.line - 1) => {
                 editor.in_force = f64::NAN;
             }
             Some(_) => {}
         }
-        let (mut start, mut value) = (0.0, feed.value);
-        for (k, &(end, duration_s)) in pieces.iter().enumerate() {
+        let (mut start, mut value, is_split) = (0.0, feed.value, pieces.len() > 1);
+        let old_s = motion.duration_s().unwrap_or(f64::NAN);
+        for (k, &(end, new_s)) in pieces.iter().enumerate() {
             let share = if feed.is_inverse_time { 1.0 } else { end - start };
-            value = editor.usable(
-                feed,
-                feed.value * share * feed.duration_s.unwrap_or(f64::NAN) / duration_s,
-                pieces.len() == 1,
-            );
+            value = editor.usable(feed, feed.value * share * old_s / new_s, !is_split);
             if k + 1 < pieces.len() {
-                editor.add_piece(whole, end, value);
+                editor.add_piece(motion, text.unit_mm, end, value);
                 added_moves += 1;
             }
             start = end;
         }
-        changed_moves +=
-            usize::from(!pieces.is_empty() && (pieces.len() > 1 || value != feed.value));
+        changed_moves += usize::from(is_split || (!pieces.is_empty() && value != feed.value));
         // After added pieces, an F word on an earlier line is no longer the one in force.
-        let is_overtaken = pieces.len() > 1
-            && matches!(&feed.place, FeedPlace::Word(span) if listing.source.line_at(span.start) != whole.line);
-        let place = if is_overtaken {
-            FeedPlace::Gap(listing.words_of(whole.line).feed_gap)
-        } else {
-            feed.place.clone()
+        let place = match &feed.place {
+            FeedPlace::Word(span)
+                if is_split && listing.source.line_at(span.start) != motion.line =>
+            {
+                FeedPlace::Gap(listing.block_at(motion.line).feed_gap)
+            }
+            place => place.clone(),
         };
-        editor.set_feed(&Feed { place, ..*feed }, value, !pieces.is_empty());
-        altered_at = (value.is_finite() && value != feed.value).then_some(whole.line);
+        editor.set_feed(&FeedWord { place, ..*feed }, value, !pieces.is_empty());
+        altered_at = (value.is_finite() && value != feed.value).then_some(motion.line);
     }
     editor.edits.sort_by_key(|edit| edit.0.start);
     let bytes = spliced(listing.source.bytes(), 0..listing.source.bytes().len(), &editor.edits);
     Rewritten { bytes: listing.source.encode(bytes), changed_moves, added_moves }
 }
 
+/// A span of the source, and the bytes that replace it.
 type Edit = (Range<usize>, Vec<u8>);
 
 /// A stretch of the source with edits, which are in order, applied to it.
@@ -93,9 +93,9 @@ fn spliced(source: &[u8], stretch: Range<usize>, edits: &[Edit]) -> Vec<u8> {
 struct Editor<'a> {
     listing: &'a Listing,
     post: &'a Post,
-    mounting: Mounting,
+    mounting: ProgramFrame,
     edits: Vec<Edit>,
-    /// In the new program.
+    /// The feed in force in the new program; NaN where it is not known.
     in_force: f64,
     /// The number of the last F word, whose style new ones follow.
     model: Range<usize>,
@@ -113,8 +113,8 @@ impl Editor<'_> {
             && !self.source()[self.model.clone()].contains(&b'.')
     }
 
-    /// Rounded down to what the word can hold. A feed that is near enough is left as it is.
-    fn usable(&self, feed: &Feed, wanted: f64, may_stay: bool) -> f64 {
+    /// The wanted feed, rounded down to what the word can hold, or a near one that needs no edit.
+    fn usable(&self, feed: &FeedWord, wanted: f64, may_stay: bool) -> f64 {
         let mode = if feed.is_inverse_time { FeedMode::InverseTime } else { FeedMode::PerMinute };
         let wanted = wanted.min(self.post.largest_f(mode).max(feed.value));
         let stays = |value: f64| may_stay && (value..value * NEAR).contains(&wanted);
@@ -122,27 +122,21 @@ impl Editor<'_> {
             _ if !wanted.is_normal() || stays(feed.value) => feed.value,
             FeedPlace::Gap(_) if stays(self.in_force) => self.in_force,
             _ => {
-                let most = if self.wants_whole_numbers() {
-                    0
-                } else {
-                    self.post.numbers.feed_decimals as i32
-                };
+                let most = self.post.numbers.feed_decimals as i32;
+                let most = if self.wants_whole_numbers() { 0 } else { most };
                 let steps = 10f64.powi((3 - wanted.log10().floor() as i32).clamp(0, most));
                 (wanted * steps).floor().max(1.0) / steps
             }
         }
     }
 
+    /// A feed's number, in the style of the model.
     fn number(&self, value: f64) -> String {
         let (model, text) = (&self.source()[self.model.clone()], value.to_string());
+        let needs_point = model.contains(&b'.') && self.listing.dialect.needs_decimal_point;
         match text.contains('.') {
             true if model.contains(&b',') => text.replace('.', ","),
-            false
-                if model.ends_with(b".")
-                    || (model.contains(&b'.') && self.listing.dialect.needs_decimal_point) =>
-            {
-                text + "."
-            }
+            false if model.ends_with(b".") || needs_point => text + ".",
             false if model.contains(&b'.') => text + ".0",
             _ => text,
         }
@@ -153,11 +147,8 @@ impl Editor<'_> {
         let source = &self.listing.source;
         if self.listing.dialect.syntax == Syntax::Apt {
             let line = source.line_at(self.model.start);
-            let record = spliced(
-                self.source(),
-                source.span(line),
-                &[(self.model.clone(), self.number(value).into())],
-            );
+            let edit = (self.model.clone(), self.number(value).into());
+            let record = spliced(self.source(), source.span(line), &[edit]);
             return [&record, source.line_end(line)].concat();
         }
         let before = &self.source()[source.span(source.line_at(gap.saturating_sub(1))).start..gap];
@@ -167,15 +158,14 @@ impl Editor<'_> {
         format!("{}F{}", if is_spaced { " " } else { "" }, self.number(value)).into()
     }
 
-    fn set_feed(&mut self, feed: &Feed, value: f64, is_new: bool) {
+    fn set_feed(&mut self, feed: &FeedWord, value: f64, is_new: bool) {
+        let is_due = value != self.in_force && value.is_finite();
         match &feed.place {
             FeedPlace::Word(span) if is_new && value != feed.value => {
                 self.edits.push((span.clone(), self.number(value).into()))
             }
             // A feed that was computed, or is unknown, has never been changed, and needs no putting back.
-            FeedPlace::Gap(gap)
-                if value != self.in_force && value.is_finite() && feed.is_written =>
-            {
+            FeedPlace::Gap(gap) if is_due && feed.is_written => {
                 self.edits.push((*gap..*gap, self.new_word(*gap, value)));
             }
             _ => {}
@@ -184,76 +174,57 @@ impl Editor<'_> {
     }
 
     /// A copy of the move's own words goes before its line, and ends part of the way along.
-    fn add_piece(&mut self, whole: &Move, share: f64, value: f64) {
-        let (source, words) = (&self.listing.source, self.listing.words_of(whole.line));
-        let is_apt = self.listing.dialect.syntax == Syntax::Apt;
-        let [here, end] = [whole.at(share), whole.to]
-            .map(|axes| self.mounting.to_written(axes, whole.is_on_part));
-        let short = (end.linear_mm - here.linear_mm) / whole.unit_mm;
-        let decimals = self.post.numbers.linear_decimals + u32::from(whole.unit_mm != 1.0);
+    fn add_piece(&mut self, motion: &Move, unit_mm: f64, share: f64, value: f64) {
+        let Listing { source, dialect, .. } = self.listing;
+        let (block, numbers) = (self.listing.block_at(motion.line), &self.post.numbers);
+        let written = |joints| self.mounting.to_written(joints, motion.is_on_part);
+        let (here, end) = (written(motion.at(share)), written(motion.to));
+        let linear_left = (end.linear_mm - here.linear_mm) / unit_mm;
+        let linear_decimals = numbers.linear_decimals + u32::from(unit_mm != 1.0);
         let mut edits: Vec<Edit> = Vec::new();
-        for (axis, word) in
-            words.axes.iter().enumerate().filter_map(|(axis, word)| Some((axis, word.as_ref()?)))
-        {
+        for (axis, word) in block.axes.iter().enumerate() {
+            let Some(word) = word else { continue };
             let is_rotary = "XYZABC".chars().nth(axis) == Some(self.mounting.rotary_letter);
-            let short = if is_rotary {
-                end.rotary_deg - here.rotary_deg
-            } else {
-                short.get(axis).copied().unwrap_or(0.0)
+            let (left, decimals) = match is_rotary {
+                true => (here.turn_to_deg(&end), numbers.rotary_decimals),
+                false => (linear_left.get(axis).copied().unwrap_or(0.0), linear_decimals),
             };
-            let decimals = if is_rotary { self.post.numbers.rotary_decimals } else { decimals };
-            edits.extend(
-                self.post
-                    .position(word.value - short, decimals)
-                    .ok()
-                    .filter(|_| short != 0.0)
-                    .map(|number| (word.span.clone(), number.into())),
-            );
+            let number =
+                self.post.position(word.value - left, decimals).ok().filter(|_| left != 0.0);
+            edits.extend(number.map(|number| (word.span.clone(), number.into())));
         }
-        let (line, gap) = (source.span(whole.line), words.feed_gap);
-        match &words.feed {
+        let (line, gap) = (source.span(motion.line), block.feed_gap);
+        match &block.feed {
             Some(word) => edits.push((word.span.clone(), self.number(value).into())),
             None => edits.push((gap..gap, self.new_word(gap, value))),
         }
         edits.sort_by_key(|edit| edit.0.start);
         // Klartext needs a block number; elsewhere a repeated one could mislead a restart.
-        let start =
-            if self.listing.dialect.syntax == Syntax::Klartext { line.start } else { words.body };
-        let copy = spliced(
-            self.source(),
-            start..if is_apt {
-                line.end
-            } else {
-                edits.iter().map(|edit| edit.0.end).fold(gap, usize::max)
-            },
-            &edits,
-        );
-        self.edits.push((
-            line.start..line.start,
-            [copy.trim_ascii_start(), source.line_end(whole.line)].concat(),
-        ));
+        let start = if dialect.syntax == Syntax::Klartext { line.start } else { block.body };
+        let words_end = edits.iter().map(|edit| edit.0.end).fold(gap, usize::max);
+        let stop = if dialect.syntax == Syntax::Apt { line.end } else { words_end };
+        let copy = spliced(self.source(), start..stop, &edits);
+        let new_line = [copy.trim_ascii_start(), source.line_end(motion.line)].concat();
+        self.edits.push((line.start..line.start, new_line));
         self.in_force = f64::NAN;
     }
 }
 
 impl Listing {
     /// Whether a move is a plain straight line to stated numbers, whose copy can end anywhere on it.
-    pub fn can_split(&self, whole: &Move) -> bool {
-        let words = self.words_of(whole.line);
-        let turns = whole.from.rotary_deg != whole.to.rotary_deg;
-        let last = self.source.bytes()[self.source.span(whole.line)].trim_ascii_end().last();
+    pub fn can_split(&self, index: usize) -> bool {
+        let motion = &self.toolpath.moves[index];
+        let block = self.block_at(motion.line);
+        let axis_words = || block.axes.iter().flatten();
+        let turns = motion.from.rotary_deg != motion.to.rotary_deg;
+        let last = self.source.line(motion.line).trim_ascii_end().last();
         let is_continued = last.is_some_and(|mark| b"$~".contains(mark));
-        whole.is_straight()
-            && whole.is_absolute
-            && !(turns && words.axes[3..].iter().all(Option::is_none))
-            && words.is_plain_move()
-            && words
-                .axes
-                .iter()
-                .flatten()
-                .chain(&words.feed)
-                .all(|word| word.span.start >= words.body)
-            && words.axes.iter().flatten().all(|word| !word.span.is_empty() && word.wrap.is_none())
+        motion.is_straight()
+            && self.move_texts[index].is_absolute
+            && !(turns && block.axes[3..].iter().all(Option::is_none))
+            && block.is_plain_move()
+            && axis_words().chain(&block.feed).all(|word| word.span.start >= block.body)
+            && axis_words().all(|word| !word.span.is_empty() && word.wrap.is_none())
             && !is_continued
     }
 }

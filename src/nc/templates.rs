@@ -7,77 +7,38 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
 use crate::input::document::Document;
 use crate::input::{Error, Location, Result, Text, did_you_mean};
 
-/// What every template can use.
-const COMMON: [&str; 29] = [
-    "job",
-    "name",
-    "tool",
-    "tool_diameter",
-    "tool_corner",
-    "work_zero",
-    "version",
-    "tool_number",
-    "program_number",
-    "work_offset",
-    "rpm",
-    "coolant",
-    "rotary",
-    "safe_z",
-    "inch",
-    "inverse_time",
-    "tool_centre_point",
-    "wrap",
-    "material",
-    "stock",
-    "stock_x",
-    "stock_y",
-    "stock_z",
-    "sister_tools",
-    "cycle_time",
-    "retract_z",
-    "smoothing",
-    "tolerance",
-    "angle_tolerance",
+/// The variables that every template can use.
+const COMMON: &str = "job name tool tool_diameter tool_corner work_zero version tool_number \
+    program_number work_offset rpm coolant rotary safe_z inch inverse_time tool_centre_point wrap \
+    material stock stock_x stock_y stock_z sister_tools cycle_time retract_z smoothing tolerance \
+    angle_tolerance";
+/// The further variables of a template that stands at a position.
+const POSITION: &str = "x y z a i j k above_x above_y above_z machine_x machine_y";
+
+/// The templates that every postprocessor needs.
+const REQUIRED: [&str; 5] = ["start", "approach", "feed", "retract", "end"];
+
+/// Each template's name, the variables that it can use besides [`COMMON`], and those that it must
+/// write, where `a|j` means either.
+const RULES: [(&str, &[&str], &str); 15] = [
+    ("start", &[], "rpm"),
+    ("approach", &[POSITION, "air_feed"], "x|machine_x y|machine_y z a|j"),
+    ("feed", &[POSITION, "f"], "x y z a|j f"),
+    ("retract", &[POSITION], "safe_z|above_z"),
+    ("end", &[], ""),
+    ("traverse", &[POSITION, "air_feed"], "x y z a|j"),
+    ("park", &[], ""),
+    ("unpark", &[POSITION], ""),
+    ("warnings", &[], ""),
+    ("reset_rotary", &[POSITION], ""),
+    ("speed_change", &[], "rpm"),
+    ("tool_change", &["same_tool"], "rpm tool_number"),
+    ("lathe_start", &["surface_speed largest_rpm wheel"], ""),
+    ("lathe_move", &["x z f s dwell stop note"], "x z f s dwell"),
+    ("lathe_end", &[], ""),
 ];
 
-/// What a template that stands at a position can use besides.
-const POSITION: [&str; 12] =
-    ["x", "y", "z", "a", "i", "j", "k", "above_x", "above_y", "above_z", "machine_x", "machine_y"];
-
-/// A template's name, whether a postprocessor needs it, and what it can use besides [`COMMON`].
-/// Last come what it must write: one of each list.
-type Rule =
-    (&'static str, bool, &'static [&'static [&'static str]], &'static [&'static [&'static str]]);
-
-const MOVE: [&[&str]; 4] = [&["x"], &["y"], &["z"], &["a", "j"]];
-const RULES: [Rule; 15] = [
-    ("start", true, &[], &[&["rpm"]]),
-    (
-        "approach",
-        true,
-        &[&POSITION, &["air_feed"]],
-        &[&["x", "machine_x"], &["y", "machine_y"], MOVE[2], MOVE[3]],
-    ),
-    ("feed", true, &[&POSITION, &["f"]], &[MOVE[0], MOVE[1], MOVE[2], MOVE[3], &["f"]]),
-    ("retract", true, &[&POSITION], &[&["safe_z", "above_z"]]),
-    ("end", true, &[], &[]),
-    ("traverse", false, &[&POSITION, &["air_feed"]], &MOVE),
-    ("park", false, &[], &[]),
-    ("unpark", false, &[&POSITION], &[]),
-    ("warnings", false, &[], &[]),
-    ("reset_rotary", false, &[&POSITION], &[]),
-    ("speed_change", false, &[], &[&["rpm"]]),
-    ("tool_change", false, &[&["same_tool"]], &[&["rpm"], &["tool_number"]]),
-    ("lathe_start", false, &[&["surface_speed", "largest_rpm", "wheel"]], &[]),
-    (
-        "lathe_move",
-        false,
-        &[&["x", "z", "f", "s", "dwell", "stop", "note"]],
-        &[&["x"], &["z"], &["f"], &["s"], &["dwell"]],
-    ),
-    ("lathe_end", false, &[], &[]),
-];
-
+/// The compiled templates, with their file's text for placing errors.
 #[derive(Debug)]
 pub(super) struct Templates {
     environment: Environment<'static>,
@@ -97,7 +58,7 @@ impl Templates {
         for (name, source) in sources {
             templates.add(name, source)?;
         }
-        RULES.iter().filter(|rule| rule.1).try_for_each(|rule| templates.require(rule.0))?;
+        REQUIRED.into_iter().try_for_each(|name| templates.require(name))?;
         // `unpark` hands over at a whole turn, and only `traverse` leads safely on from there.
         if templates.has("unpark") {
             ["park", "traverse"].into_iter().try_for_each(|name| templates.require(name))?;
@@ -107,41 +68,36 @@ impl Templates {
 
     fn add(&mut self, name: String, source: String) -> Result<()> {
         let place = self.place_of(&format!("templates.{name}"));
-        let refuse = |cause: String, cure: String| Error::new(cause).at(place.clone()).cure(cure);
-        let Some((_, _, own, needed)) = RULES.iter().find(|rule| rule.0 == name) else {
-            return Err(refuse(
-                format!("unknown template `{name}`"),
-                did_you_mean(&name, RULES.iter().map(|rule| rule.0)),
-            ));
+        let Some((_, own, needed)) = RULES.iter().find(|rule| rule.0 == name) else {
+            let cure = did_you_mean(&name, RULES.iter().map(|rule| rule.0));
+            return Err(Error::new(format!("unknown template `{name}`")).at(place).cure(cure));
         };
         let added = self.environment.add_template_owned(name.clone(), source);
         let template = added.and_then(|()| self.environment.get_template(&name));
         let used =
             template.map_err(|error| self.explain(&name, &error))?.undeclared_variables(false);
-        let known = || own.iter().copied().flatten().chain(&COMMON).copied();
+        let known = || own.iter().chain([&COMMON]).flat_map(|list| list.split_whitespace());
         let is_known = |variable: &str| {
             known().any(|k| k == variable) || self.environment.globals().any(|(k, _)| k == variable)
         };
         if let Some(unknown) = used.iter().filter(|variable| !is_known(variable)).min() {
             // It stands on the template's first line or on one after it.
             let first = place.line.as_ref().map_or(0, |line| line.0);
-            let line = self
-                .text
-                .lines()
-                .find(|(number, line)| *number >= first && line.contains(unknown.as_str()));
+            let mut lines = self.text.lines().filter(|(number, _)| *number >= first);
+            let line = lines.find(|(_, line)| line.contains(unknown.as_str()));
             let error = Error::new(format!("the template `{name}` has no variable `{unknown}`"))
                 .cure(did_you_mean(unknown, known()));
             return Err(error.at(line.map_or(place.clone(), |(number, _)| self.text.line(number))));
         }
-        match needed.iter().find(|any| !any.iter().any(|variable| used.contains(*variable))) {
-            Some([unused, ..]) => Err(refuse(
-                format!("the template `{name}` does not write `{unused}`"),
-                format!(
-                    "add `{{{{ {unused} }}}}`; without it the machine would not follow the plan"
-                ),
-            )),
-            _ => Ok(()),
-        }
+        let is_unused = |choices: &&str| !choices.split('|').any(|choice| used.contains(choice));
+        let missing = needed.split_whitespace().find(is_unused);
+        let Some(unused) = missing.and_then(|choices| choices.split('|').next()) else {
+            return Ok(());
+        };
+        let error = Error::new(format!("the template `{name}` does not write `{unused}`"));
+        let cure =
+            format!("add `{{{{ {unused} }}}}`; without it the machine would not follow the plan");
+        Err(error.at(place).cure(cure))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -171,18 +127,11 @@ impl Templates {
         /// No block of any control is this long.
         const LONGEST: usize = 20_000;
         self.require(name)?;
-        let text = self
-            .environment
-            .get_template(name)
-            .and_then(|template| template.render(variables))
-            .map_err(|error| self.explain(name, &error))?;
+        let text = self.environment.get_template(name).and_then(|found| found.render(variables));
+        let text = text.map_err(|error| self.explain(name, &error))?;
         let too_long = || {
-            self.document
-                .error(
-                    &format!("templates.{name}"),
-                    format!("the template `{name}` writes over {LONGEST} characters at once"),
-                )
-                .cure("look for a loop in it")
+            let cause = format!("the template `{name}` writes over {LONGEST} characters at once");
+            self.document.error(&format!("templates.{name}"), cause).cure("look for a loop in it")
         };
         (text.len() <= LONGEST).then_some(text).ok_or_else(too_long)
     }

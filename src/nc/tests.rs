@@ -2,12 +2,15 @@
 //!
 //! Expected times are worked out by hand from each control's rule for F.
 
-use super::read::{self, Listing, Source};
+use super::read;
+use super::read::{Listing, Source};
 use super::*;
+use crate::evaluate::Block;
+use crate::feeds::{Changeover, Schedule, TimedPass};
 use crate::input::Text;
+use crate::machine::{Joints, Machine};
 use crate::numerics::{Vector3, assert_near};
-use crate::planning::{Block, Change, Machine, TimedPass};
-use crate::toolpath::Axes;
+use crate::path::{Move, Piece};
 
 const POSTS: [&str; 6] = ["linuxcnc", "fanuc", "haas", "siemens", "heidenhain", "apt"];
 
@@ -16,25 +19,26 @@ fn post(name: &str) -> Post {
     Post::parse(Text::read(path.as_ref()).unwrap()).unwrap()
 }
 
-fn at(x_mm: f64, rotary_deg: f64) -> Axes {
-    Axes { linear_mm: Vector3::new(x_mm, 0.0, 20.0), rotary_deg }
+fn at(x_mm: f64, rotary_deg: f64) -> Joints {
+    Joints { linear_mm: Vector3::new(x_mm, 0.0, 20.0), rotary_deg }
 }
 
-/// Through `(X, A)`, each block lasting `duration_s`.
+/// A pass through `(X, A)`, each block lasting `duration_s`.
 fn pass(places: impl IntoIterator<Item = (f64, f64)>, duration_s: f64, rpm: f64) -> TimedPass {
     let mut places = places.into_iter().map(|(x, a)| at(x, a));
     let block = |to| Block { to, duration_s, spindle_rpm: rpm, ..Block::default() };
     let start = places.next().unwrap();
-    TimedPass { start, blocks: places.map(block).collect(), change: Change::None }
+    TimedPass { start, blocks: places.map(block).collect(), change: Changeover::None }
 }
 
-pub(super) struct Shop {
+/// A built-in postprocessor in its default modes, to write and read with.
+pub(super) struct Rig {
     pub post: Post,
     style: Style,
     job: &'static str,
 }
 
-impl Shop {
+impl Rig {
     pub fn of(name: &str) -> Self {
         let post = post(name);
         let style = Style {
@@ -42,7 +46,7 @@ impl Shop {
             feed_mode: post.modes.feed_mode[0],
             tool_centre_point: post.modes.tool_centre_point[0],
             line_numbers: post.modes.line_numbers[0],
-            mounting: Mounting::default(),
+            mounting: ProgramFrame::default(),
         };
         Self { post, style, job: "job" }
     }
@@ -58,7 +62,9 @@ impl Shop {
             coolant: true,
             ..Header::default()
         };
-        write(&self.post, self.style, &header, &Machine::UNBOUNDED, passes, 100.0)
+        let schedule =
+            Schedule { passes: passes.to_vec(), safe_z_mm: 100.0, ..Schedule::default() };
+        write(&self.post, self.style, &header, &Machine::UNBOUNDED, &schedule.toolpath(), 100.0)
     }
 
     fn write(&self, passes: &[TimedPass]) -> String {
@@ -70,16 +76,16 @@ impl Shop {
         read::read(source, self.post.dialect, self.style.mounting)
     }
 
-    /// Lines parted by ` / `, from zero in millimetres.
+    /// Reads lines parted by ` / `, from zero in millimetres.
     fn run(&self, lines: &str) -> Listing {
         self.read(&format!("G21 G90\nG0 X0 Y0 Z0 A0\n{}\n", lines.replace(" / ", "\n")))
     }
 
-    /// With new pieces for one feed move.
+    /// The program's text with new pieces for one feed move.
     fn rewritten(&self, listing: &Listing, feed_move: usize, pieces: &[Piece]) -> String {
-        let line = listing.feeds().nth(feed_move).unwrap().0.line;
-        let own = |whole: &read::Move| if whole.line == line { pieces.to_vec() } else { vec![] };
-        let pieces: Vec<_> = listing.moves.iter().map(own).collect();
+        let line = listing.toolpath.feeds().nth(feed_move).unwrap().0.line;
+        let own = |motion: &Move| if motion.line == line { pieces.to_vec() } else { vec![] };
+        let pieces: Vec<_> = listing.toolpath.moves.iter().map(own).collect();
         let bytes = rewrite(listing, &self.post, self.style.mounting, &pieces).bytes;
         String::from_utf8(bytes).unwrap()
     }
@@ -87,35 +93,36 @@ impl Shop {
 
 #[track_caller]
 fn assert_times(listing: &Listing, expected_s: &[f64]) {
-    assert_eq!(listing.feeds().count(), expected_s.len());
-    for ((_, feed), &expected) in listing.feeds().zip(expected_s) {
+    assert_eq!(listing.toolpath.feeds().count(), expected_s.len());
+    for ((_, feed), &expected) in listing.toolpath.feeds().zip(expected_s) {
         assert_near(feed.duration_s.unwrap(), expected, 1e-3);
     }
 }
 
 fn feeds(listing: &Listing) -> Vec<f64> {
-    listing.feeds().map(|(_, feed)| feed.value).collect()
+    listing.feed_words().map(|word| word.value).collect()
 }
 
 #[test]
 fn inches_scale_neither_the_angle_nor_inverse_time() {
-    let (mut shop, passes) = (Shop::of("linuxcnc"), [pass([(0.0, 0.0), (25.4, 90.0)], 2.0, 1e3)]);
-    assert!(shop.write(&passes).contains("G1 X25.4 Y0. Z20. A90. F30.\n"));
-    shop.style.units = Units::Inch;
-    assert!(shop.write(&passes).contains("G1 X1. Y0. Z0.7874 A90. F30.\n"));
+    let (mut rig, passes) = (Rig::of("linuxcnc"), [pass([(0.0, 0.0), (25.4, 90.0)], 2.0, 1e3)]);
+    assert!(rig.write(&passes).contains("G1 X25.4 Y0. Z20. A90. F30.\n"));
+    rig.style.units = Units::Inch;
+    assert!(rig.write(&passes).contains("G1 X1. Y0. Z0.7874 A90. F30.\n"));
 }
 
 #[test]
 fn a_rotary_move_alone_is_fed_in_degrees_whatever_the_units() {
-    assert_times(&Shop::of("linuxcnc").run("G20 G94 / G1 X0 Y0 Z0 A90 F200"), &[27.0]);
+    assert_times(&Rig::of("linuxcnc").run("G20 G94 / G1 X0 Y0 Z0 A90 F200"), &[27.0]);
 }
 
 #[test]
 fn the_speed_is_written_once_and_changes_only_out_of_the_cut() {
     let cuts = |rpm| pass((0..=100).map(|k| (0.1 * f64::from(k), f64::from(k))), 0.1, rpm);
     for name in POSTS {
-        let shop = Shop::of(name);
-        let text = shop.write(&[cuts(1234.0), TimedPass { change: Change::Speed, ..cuts(987.0) }]);
+        let rig = Rig::of(name);
+        let text =
+            rig.write(&[cuts(1234.0), TimedPass { change: Changeover::Speed, ..cuts(987.0) }]);
         let lines_with = |word: &str| -> Vec<usize> {
             let words = [format!("S{word}"), format!("RPM,{word}"), format!("SPINDL/{word}")];
             let has = |line: &str| words.iter().any(|word| line.contains(word.as_str()));
@@ -123,8 +130,8 @@ fn the_speed_is_written_once_and_changes_only_out_of_the_cut() {
         };
         let (first, second) = (lines_with("1234"), lines_with("987"));
         assert_eq!((first.len(), second.len()), (1, 1), "{name}");
-        let listing = shop.read(&text);
-        let before = listing.moves.iter().rfind(|whole| whole.line < second[0]).unwrap();
+        let listing = rig.read(&text);
+        let before = listing.toolpath.moves.iter().rfind(|motion| motion.line < second[0]).unwrap();
         assert!(before.feed.is_none() && before.to.linear_mm.z > 99.0, "{name}");
     }
 }
@@ -133,9 +140,9 @@ fn the_speed_is_written_once_and_changes_only_out_of_the_cut() {
 fn every_wrap_and_feed_mode_reads_back_as_the_same_steps_and_times() {
     let angles = [177.0, 179.0, 181.0, 270.0, 359.0, 361.0, 363.0];
     for (name, sense) in POSTS.into_iter().flat_map(|name| [(name, 1.0), (name, -1.0)]) {
-        let (mut shop, modes) = (Shop::of(name), post(name).modes);
+        let (mut rig, modes) = (Rig::of(name), post(name).modes);
         let passes = [pass((0..7).map(|k| (k as f64, sense * angles[k])), 1.5, 1e3)];
-        shop.style.mounting.feed_diameter_mm = Some(80.0);
+        rig.style.mounting.feed_diameter_mm = Some(80.0);
         for (&wrap, &units) in modes
             .rotary_wrap
             .iter()
@@ -146,18 +153,23 @@ fn every_wrap_and_feed_mode_reads_back_as_the_same_steps_and_times() {
                 .iter()
                 .flat_map(|mode| modes.tool_centre_point.iter().map(move |tip| (mode, tip)))
             {
-                shop.style = Style { units, feed_mode, tool_centre_point: tip, ..shop.style };
-                shop.style.mounting.wrap = wrap;
-                let Program { text, lines, .. } = shop.try_write(&passes).unwrap();
-                let listing = shop.read(&text);
-                let cuts = || listing.feeds().filter(|(whole, _)| whole.line >= lines[0]);
-                assert!(listing.doubts.is_empty(), "{:?}\n{text}", listing.doubts);
+                rig.style = Style { units, feed_mode, tool_centre_point: tip, ..rig.style };
+                rig.style.mounting.wrap = wrap;
+                let Program { text, lines, .. } = rig.try_write(&passes).unwrap();
+                let listing = rig.read(&text);
+                let cuts =
+                    || listing.toolpath.feeds().filter(|(motion, _)| motion.line >= lines[0]);
+                assert!(
+                    listing.unverified_lines.is_empty(),
+                    "{:?}\n{text}",
+                    listing.unverified_lines
+                );
                 assert_eq!(cuts().count(), 6, "{text}");
-                for (k, (whole, feed)) in cuts().enumerate() {
-                    let step = whole.to.rotary_deg - whole.from.rotary_deg;
+                for (k, (motion, feed)) in cuts().enumerate() {
+                    let step = motion.to.rotary_deg - motion.from.rotary_deg;
                     assert!((step - sense * (angles[k + 1] - angles[k])).abs() < 1e-3, "{text}");
                     assert!(
-                        (whole.to.linear_mm - at(k as f64 + 1.0, 0.0).linear_mm).norm() < 3e-3,
+                        (motion.to.linear_mm - at(k as f64 + 1.0, 0.0).linear_mm).norm() < 3e-3,
                         "{text}"
                     );
                     assert!((feed.duration_s.unwrap() / 1.5 - 1.0).abs() < 2e-3, "{text}");
@@ -170,64 +182,64 @@ fn every_wrap_and_feed_mode_reads_back_as_the_same_steps_and_times() {
 #[test]
 fn no_feed_is_zero_or_not_a_number() {
     let slow = [pass([(0.0, 0.0), (5.0, 10.0)], 1800.0, 1e3)];
-    assert!(Shop::of("fanuc").write(&slow).contains(" F0.033\n"));
-    for shop in POSTS.map(Shop::of) {
+    assert!(Rig::of("fanuc").write(&slow).contains(" F0.033\n"));
+    for rig in POSTS.map(Rig::of) {
         let repeated = [pass([(0.0, 0.0), (5.0, 10.0), (5.0, 10.0), (6.0, 12.0)], 1.0, 1e3)];
         for passes in [&slow, &repeated] {
-            let listing = shop.read(&shop.write(passes));
+            let listing = rig.read(&rig.write(passes));
             assert!(feeds(&listing).iter().all(|&feed| feed.is_normal() && feed > 0.0));
         }
         for duration_s in [1e9, f64::INFINITY, f64::NAN] {
-            assert!(shop.try_write(&[pass([(0.0, 0.0), (5.0, 10.0)], duration_s, 1e3)]).is_err());
+            assert!(rig.try_write(&[pass([(0.0, 0.0), (5.0, 10.0)], duration_s, 1e3)]).is_err());
         }
-        assert!(shop.try_write(&[pass([(0.0, 0.0), (f64::NAN, 10.0)], 1.0, 1e3)]).is_err());
+        assert!(rig.try_write(&[pass([(0.0, 0.0), (f64::NAN, 10.0)], 1.0, 1e3)]).is_err());
     }
 }
 
 #[test]
 fn moves_that_shared_a_changed_feed_keep_their_own() {
-    let shop = Shop::of("linuxcnc");
-    let listing = shop.run("G1 Z6.1 F2700 / G18 G3 X-6.5 Z-0.4 I-6.5 K0 / G1 X-7");
-    let text = shop.rewritten(&listing, 0, &[(1.0, 60.0 * 6.1 / 1000.5)]);
+    let rig = Rig::of("linuxcnc");
+    let listing = rig.run("G1 Z6.1 F2700 / G18 G3 X-6.5 Z-0.4 I-6.5 K0 / G1 X-7");
+    let text = rig.rewritten(&listing, 0, &[(1.0, 60.0 * 6.1 / 1000.5)]);
     assert!(text.ends_with("G1 Z6.1 F1000\nG18 G3 X-6.5 Z-0.4 I-6.5 K0 F2700\nG1 X-7\n"), "{text}");
-    assert_eq!(feeds(&shop.read(&text)), [1000.0, 2700.0, 2700.0]);
+    assert_eq!(feeds(&rig.read(&text)), [1000.0, 2700.0, 2700.0]);
 }
 
 #[test]
 fn an_arc_runs_on_its_own_feed_and_not_on_the_plunge_before_it() {
-    let shop = Shop::of("fanuc");
-    let listing = shop.run("N80G1Z-3F250 / N90G2X20Y0I10J0F2000");
+    let rig = Rig::of("fanuc");
+    let listing = rig.run("N80G1Z-3F250 / N90G2X20Y0I10J0F2000");
     let arc_s = 60.0 * 10.0 * std::f64::consts::PI / 2000.0;
     assert_times(&listing, &[0.72, arc_s]);
-    let text = shop.rewritten(&listing, 0, &[(0.5, 0.1), (1.0, 0.7)]);
-    assert_eq!(feeds(&shop.read(&text))[2], 2000.0);
-    let text = shop.rewritten(&listing, 1, &[(1.0, 1.9999 * arc_s)]);
+    let text = rig.rewritten(&listing, 0, &[(0.5, 0.1), (1.0, 0.7)]);
+    assert_eq!(feeds(&rig.read(&text))[2], 2000.0);
+    let text = rig.rewritten(&listing, 1, &[(1.0, 1.9999 * arc_s)]);
     assert!(text.ends_with("N80G1Z-3F250\nN90G2X20Y0I10J0F1000\n"), "{text}");
 }
 
 #[test]
 fn inverse_time_is_in_one_over_minutes() {
-    let shop = Shop::of("linuxcnc");
-    let listing = shop.run("G93 G1 X5 F60 / X55 F60 / X65 F0.5");
+    let rig = Rig::of("linuxcnc");
+    let listing = rig.run("G93 G1 X5 F60 / X55 F60 / X65 F0.5");
     assert_times(&listing, &[1.0, 1.0, 120.0]);
-    assert!(shop.rewritten(&listing, 1, &[(1.0, 2.0)]).contains("\nX55 F30\n"));
+    assert!(rig.rewritten(&listing, 1, &[(1.0, 2.0)]).contains("\nX55 F30\n"));
 }
 
 #[test]
 fn an_arc_in_inverse_time_follows_the_control_and_pieces_keep_the_total() {
-    let (shop, arc) = (Shop::of("linuxcnc"), "G93 G2 X20 Y0 I10 J0 F10");
-    assert_times(&shop.run(arc), &[6.0]);
-    assert_times(&Shop::of("fanuc").run(arc), &[18.85]);
+    let (rig, arc) = (Rig::of("linuxcnc"), "G93 G2 X20 Y0 I10 J0 F10");
+    assert_times(&rig.run(arc), &[6.0]);
+    assert_times(&Rig::of("fanuc").run(arc), &[18.85]);
     let pieces = [(0.25, 1.5), (0.5, 1.5), (0.75, 1.5), (1.0, 1.5)];
-    let split = shop.read(&shop.rewritten(&shop.run("G93 G1 X20 F10"), 0, &pieces));
+    let split = rig.read(&rig.rewritten(&rig.run("G93 G1 X20 F10"), 0, &pieces));
     assert_times(&split, &[1.5; 4]);
-    assert_eq!(split.feeds().next().unwrap().0.to.linear_mm.x, 5.0);
+    assert_eq!(split.toolpath.feeds().next().unwrap().0.to.linear_mm.x, 5.0);
 }
 
 #[test]
 fn a_feed_per_minute_covers_the_axes_that_the_control_says() {
-    assert_times(&Shop::of("linuxcnc").run("G91 G94 G1 X1. A1. F1."), &[60.0]);
-    assert_times(&Shop::of("fanuc").run("G91 G94 G1 X1. A1. F1."), &[84.85]);
+    assert_times(&Rig::of("linuxcnc").run("G91 G94 G1 X1. A1. F1."), &[60.0]);
+    assert_times(&Rig::of("fanuc").run("G91 G94 G1 X1. A1. F1."), &[84.85]);
 }
 
 #[test]
@@ -240,15 +252,18 @@ fn after_a_spiral_the_cutter_retracts_and_nothing_unwinds_unsaid() {
         )
     };
     for name in POSTS {
-        let shop = Shop::of(name);
-        let program = shop.try_write(&[spiral(0.0), spiral(7200.0)]).unwrap();
-        let listing = shop.read(&program.text);
+        let rig = Rig::of(name);
+        let program = rig.try_write(&[spiral(0.0), spiral(7200.0)]).unwrap();
+        let listing = rig.read(&program.text);
         let last_cut = program.lines[719];
-        let mut rapids =
-            listing.moves.iter().filter(|whole| whole.line > last_cut && whole.feed.is_none());
+        let mut rapids = listing
+            .toolpath
+            .moves
+            .iter()
+            .filter(|motion| motion.line > last_cut && motion.feed.is_none());
         assert!(rapids.clone().next().unwrap().to.linear_mm.z > 99.0, "{name}");
         assert!(
-            rapids.all(|whole| (whole.to.rotary_deg - whole.from.rotary_deg).abs() <= 180.0),
+            rapids.all(|motion| (motion.to.rotary_deg - motion.from.rotary_deg).abs() <= 180.0),
             "{name}"
         );
         // The control is told to forget the turns, or the plan is told that it will not.
@@ -261,55 +276,58 @@ fn after_a_spiral_the_cutter_retracts_and_nothing_unwinds_unsaid() {
 fn a_name_stays_one_comment_and_a_comment_is_never_edited() {
     for name in POSTS {
         let passes = [pass([(0.0, 0.0), (5.0, 10.0)], 1.0, 1e3)];
-        let plain = Shop::of(name).write(&passes);
+        let plain = Rig::of(name).write(&passes);
         for job in ["Finish (2) 50% Ø6", "<b>=1+1 (Ø6) 50%", "a)\nG0 Z-9 ; $ ~ (MSG, b"] {
-            let shop = Shop { job, ..Shop::of(name) };
-            let text = shop.write(&passes);
+            let rig = Rig { job, ..Rig::of(name) };
+            let text = rig.write(&passes);
             assert!(text.is_ascii() && text.lines().count() == plain.lines().count(), "{text}");
             for mark in ['(', ')', '%', ';', '$', '~', '<'] {
                 assert_eq!(text.matches(mark).count(), plain.matches(mark).count(), "{text}");
             }
-            let listing = shop.read(&text);
+            let listing = rig.read(&text);
             assert!(
-                listing.doubts.is_empty() && listing.moves.len() == shop.read(&plain).moves.len()
+                listing.unverified_lines.is_empty()
+                    && listing.toolpath.moves.len() == rig.read(&plain).toolpath.moves.len()
             );
         }
     }
-    let shop = Shop::of("linuxcnc");
-    let text = shop.rewritten(&shop.run("G1 (F100) X10 F100 ; F100"), 0, &[(1.0, 3.0)]);
+    let rig = Rig::of("linuxcnc");
+    let text = rig.rewritten(&rig.run("G1 (F100) X10 F100 ; F100"), 0, &[(1.0, 3.0)]);
     assert!(text.ends_with("G1 (F100) X10 F200 ; F100\n"), "{text}");
 }
 
 #[test]
 fn the_rotary_letter_and_sign_are_the_machine_s() {
-    let (mut shop, passes) = (Shop::of("fanuc"), [pass([(0.0, 0.0), (0.0, 90.0)], 1.0, 1e3)]);
-    assert!(shop.write(&passes).contains(" A90. F60.\n"));
-    shop.style.mounting =
-        Mounting { rotary_letter: 'B', rotary_sense: -1.0, ..Mounting::default() };
-    let text = shop.write(&passes);
+    let (mut rig, passes) = (Rig::of("fanuc"), [pass([(0.0, 0.0), (0.0, 90.0)], 1.0, 1e3)]);
+    assert!(rig.write(&passes).contains(" A90. F60.\n"));
+    rig.style.mounting =
+        ProgramFrame { rotary_letter: 'B', rotary_sense: -1.0, ..ProgramFrame::default() };
+    let text = rig.write(&passes);
     assert!(text.contains(" B-90. F60.\n"));
-    assert_eq!(shop.read(&text).feeds().next().unwrap().0.to.rotary_deg, 90.0);
+    assert_eq!(rig.read(&text).toolpath.feeds().next().unwrap().0.to.rotary_deg, 90.0);
 }
 
 #[test]
 fn a_feed_set_on_a_line_that_is_not_understood_is_neither_restated_nor_overlooked() {
-    let shop = Shop::of("linuxcnc");
-    let listing = shop.run("G1 X10 F100\nF100 ?\nG0 X10 Y0 Z0 A0\nG1 X20");
+    let rig = Rig::of("linuxcnc");
+    let listing = rig.run("G1 X10 F100\nF100 ?\nG0 X10 Y0 Z0 A0\nG1 X20");
     let with = |pieces: &[Piece]| {
-        let own = |whole: &read::Move| whole.feed.as_ref().map_or(vec![], |_| pieces.to_vec());
-        let pieces: Vec<_> = listing.moves.iter().map(own).collect();
-        rewrite(&listing, &shop.post, shop.style.mounting, &pieces).bytes
+        let own = |motion: &Move| motion.feed.as_ref().map_or(vec![], |_| pieces.to_vec());
+        let pieces: Vec<_> = listing.toolpath.moves.iter().map(own).collect();
+        rewrite(&listing, &rig.post, rig.style.mounting, &pieces).bytes
     };
     assert!(with(&[]) == listing.source.bytes());
-    let unfed = shop.run("G1 X10 / F100 ? / G1 X20");
-    assert!(shop.rewritten(&unfed, 0, &[]).as_bytes() == unfed.source.bytes());
+    let unfed = rig.run("G1 X10 / F100 ? / G1 X20");
+    assert!(rig.rewritten(&unfed, 0, &[]).as_bytes() == unfed.source.bytes());
     let slowed = String::from_utf8(with(&[(1.0, 12.0)])).unwrap();
     assert!(slowed.contains("G1 X10 F50\n") && slowed.contains("G1 X20 F50"), "{slowed}");
 }
 
 #[test]
 fn a_block_with_its_number_after_its_words_is_not_split() {
-    let shop = Shop::of("linuxcnc");
-    let listing = shop.run("G1 X10 F100 N5");
-    assert!(!listing.can_split(listing.feeds().next().unwrap().0));
+    let rig = Rig::of("linuxcnc");
+    let listing = rig.run("G1 X10 F100 N5");
+    assert!(
+        !listing.can_split(listing.toolpath.moves.iter().position(|it| it.feed.is_some()).unwrap())
+    );
 }

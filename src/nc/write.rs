@@ -1,6 +1,6 @@
-//! Timed passes into a control's program: which template comes when.
+//! A toolpath into a control's program: which template comes when.
 //!
-//! Between passes the cutter stands at the safe height, just clear of the blank and the supports.
+//! Between cuts the cutter stands at the safe height, just clear of the blank and the supports.
 //! It is *parked* at the machine's retract height, with tool centre point control off, for whatever
 //! a control may answer with a move of its own: a change of tool, of angle or of kinematics.
 
@@ -8,13 +8,13 @@ mod words;
 
 use rayon::prelude::*;
 
-use super::page::Page;
-use super::{Header, Post, Style, Syntax, Wrap};
+use super::{Header, Post, ProgramText, Style, Syntax, Wrap};
 use crate::input::{Error, Result};
+use crate::machine::{Joints, Machine};
 use crate::numerics::spaced;
-use crate::planning::{Block, Change, Machine, TimedPass};
-use crate::toolpath::Axes;
+use crate::path::{Move, Toolpath};
 
+/// A written program, and what the plan should know of it.
 #[derive(Debug, Default)]
 pub(crate) struct Program {
     pub text: String,
@@ -28,50 +28,54 @@ pub(crate) struct Program {
     pub warnings: Vec<String>,
 }
 
+/// Writes the toolpath's cuts, and the postprocessor's own ways between them.
 pub(crate) fn write(
     post: &Post,
     style: Style,
     header: &Header,
     machine: &Machine,
-    passes: &[TimedPass],
+    toolpath: &Toolpath,
     safe_z_mm: f64,
 ) -> Result<Program> {
-    let mut page = Page::new(post, style, header, passes.first().map_or(0.0, speed_rpm))?;
+    let mut cuts = toolpath.cuts().peekable();
+    let first = cuts.peek().map(|cut| &cut[0]);
+    let mut page =
+        ProgramText::new(post, style, header, first.map_or(0.0, |first| first.spindle_rpm))?;
     page.set("safe_z", page.length(safe_z_mm - style.mounting.zero.linear_mm.z)?);
     let mut writer = Writer {
         page,
         machine,
         safe_z_mm,
-        at: passes.first().map_or_else(Axes::default, |pass| pass.start),
+        at: first.map_or_else(Joints::default, |first| first.from),
         dropped_deg: 0.0,
+        sister_tools: header.tool_numbers[1..].iter(),
         is_parked: true,
         program: Program::default(),
     };
     // The axis may stand anywhere at the start, so the first angle needs no whole turns.
     writer.drop_whole_turns();
     writer.page.emit("start", Vec::new())?;
-    let mut spare_tools = header.tool_numbers[1..].iter().copied();
-    for pass in passes {
-        writer.change(pass, &mut spare_tools)?;
-        writer.make_room_for(pass)?;
-        writer.approach(pass.start)?;
-        writer.cut(&pass.blocks)?;
+    let mut last = first;
+    for cut in cuts {
+        if let Some(last) = last.replace(&cut[0]) {
+            writer.change(last, &cut[0])?;
+        }
+        writer.keep_angle_in_range(cut)?;
+        writer.approach(cut[0].from)?;
+        writer.cut(cut)?;
     }
     writer.finish()
 }
 
-fn speed_rpm(pass: &TimedPass) -> f64 {
-    pass.blocks.first().map_or(0.0, |block| block.spindle_rpm)
-}
-
 struct Writer<'a> {
-    page: Page<'a>,
+    page: ProgramText<'a>,
     machine: &'a Machine,
     safe_z_mm: f64,
     /// The last position written, with the angle running on.
-    at: Axes,
+    at: Joints,
     /// The whole turns that resets have taken off the rotary axis.
     dropped_deg: f64,
+    sister_tools: std::slice::Iter<'a, u32>,
     is_parked: bool,
     program: Program,
 }
@@ -81,26 +85,17 @@ impl Writer<'_> {
         self.page.post.templates.has(template)
     }
 
-    fn above(&self, at: Axes) -> Axes {
-        Axes { linear_mm: at.linear_mm.xy().push(self.safe_z_mm), ..at }
+    fn above(&self, at: Joints) -> Joints {
+        at.at_height(self.safe_z_mm)
     }
 
-    /// A template that stands at a position, with the safe point over it.
-    fn emit_at(&mut self, template: &str, at: Axes) -> Result<()> {
-        let written = self.written(at);
-        let is_backwards = written.rotary_deg < self.written(self.at).rotary_deg;
-        let mut variables = self.position(at, written, is_backwards)?;
-        let (above, plain) = (
-            self.written(self.above(at)).linear_mm,
-            self.page.style.mounting.to_written(at, false).linear_mm,
-        );
-        for (name, mm) in [
-            ("above_x", above.x),
-            ("above_y", above.y),
-            ("above_z", above.z),
-            ("machine_x", plain.x),
-            ("machine_y", plain.y),
-        ] {
+    /// Emits a template that stands at a position, with the safe point over it.
+    fn emit_at(&mut self, template: &str, at: Joints) -> Result<()> {
+        let mut variables = self.position(at, [self.written(self.at), self.written(at)])?;
+        let above = self.written(self.above(at)).linear_mm;
+        let machine = self.page.style.mounting.to_written(at, false).linear_mm;
+        let names = ["above_x", "above_y", "above_z", "machine_x", "machine_y"];
+        for (name, mm) in names.into_iter().zip([above.x, above.y, above.z, machine.x, machine.y]) {
             variables.push((name, self.page.length(mm)?));
         }
         variables.push(("air_feed", self.air_feed(self.above(self.at), self.above(at))?.into()));
@@ -116,37 +111,32 @@ impl Writer<'_> {
         self.page.emit("park", Vec::new())
     }
 
-    fn change(
-        &mut self,
-        pass: &TimedPass,
-        spare_tools: &mut impl Iterator<Item = u32>,
-    ) -> Result<()> {
-        self.page.set("rpm", (speed_rpm(pass) as u64).into());
-        match pass.change {
-            Change::None => Ok(()),
-            Change::Speed => {
-                // A Heidenhain takes its speed in a TOOL CALL, which M128 forbids.
-                if self.page.style.tool_centre_point {
-                    self.park()?;
-                }
-                self.page.emit("speed_change", Vec::new())
+    /// Changes the tool or the speed, where the next cut has another than the last.
+    fn change(&mut self, last: &Move, next: &Move) -> Result<()> {
+        self.page.set("rpm", (next.spindle_rpm as u64).into());
+        if next.tool != last.tool {
+            self.park()?;
+            let sister = self.sister_tools.next();
+            if let Some(&number) = sister {
+                self.page.set("tool_number", number.into());
             }
-            Change::Tool => {
+            self.page.emit("tool_change", vec![("same_tool", sister.is_none().into())])?;
+        } else if next.spindle_rpm != last.spindle_rpm {
+            // A Heidenhain takes its speed in a TOOL CALL, which M128 forbids.
+            if self.page.style.tool_centre_point {
                 self.park()?;
-                let spare = spare_tools
-                    .next()
-                    .inspect(|&number| self.page.set("tool_number", number.into()));
-                self.page.emit("tool_change", vec![("same_tool", spare.is_none().into())])
             }
+            self.page.emit("speed_change", Vec::new())?;
         }
+        Ok(())
     }
 
     /// Resets the angle if the pass would outgrow the control's word, or if the cutter is parked anyway.
-    fn make_room_for(&mut self, pass: &TimedPass) -> Result<()> {
+    fn keep_angle_in_range(&mut self, cut: &[Move]) -> Result<()> {
         let post = self.page.post;
         let largest_deg = post.largest_angle_deg(self.page.style.mounting.wrap);
         let outgrows = |writer: &Self| {
-            let mut places = pass.blocks.iter().map(|block| block.to).chain([pass.start]);
+            let mut places = cut.iter().map(|block| block.to).chain([cut[0].from]);
             places.any(|at| writer.written(at).rotary_deg.abs() > largest_deg)
         };
         if self.is_parked || outgrows(self) {
@@ -180,7 +170,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn approach(&mut self, start: Axes) -> Result<()> {
+    fn approach(&mut self, start: Joints) -> Result<()> {
         if std::mem::take(&mut self.is_parked) && self.has("unpark") {
             // A control may fix the part's frame to the table as it stands when tool centre point
             // control comes on. At a whole turn, that is the right frame either way.
@@ -188,14 +178,14 @@ impl Writer<'_> {
             let whole_turn_deg = mounting.zero.rotary_deg
                 + mounting.rotary_sense * (self.dropped_deg + 360.0 * self.whole_turns());
             let rotary_deg = if tool_centre_point { whole_turn_deg } else { start.rotary_deg };
-            self.emit_at("unpark", self.above(Axes { rotary_deg, ..start }))?;
+            self.emit_at("unpark", self.above(Joints { rotary_deg, ..start }))?;
         }
         self.traverse(start)?;
         self.emit_at("approach", start)
     }
 
     /// A rapid that is straight on the part would cut across the blade, so it goes round in steps.
-    fn traverse(&mut self, to: Axes) -> Result<()> {
+    fn traverse(&mut self, to: Joints) -> Result<()> {
         const STEP_DEG: f64 = 10.0;
         if !self.has("traverse") {
             return Ok(());
@@ -206,21 +196,22 @@ impl Writer<'_> {
         shares.try_for_each(|share| self.emit_at("traverse", self.above(from.towards(&to, share))))
     }
 
-    /// The feed blocks, and back to the safe height.
-    fn cut(&mut self, blocks: &[Block]) -> Result<()> {
+    /// Writes the feed blocks, and the way back to the safe height.
+    fn cut(&mut self, blocks: &[Move]) -> Result<()> {
         /// Blocks are rendered in parallel, this many at a time.
         const BATCH: usize = 4096;
         let mut from = self.written(self.at);
         for batch in blocks.chunks(BATCH) {
             let mut steps = Vec::with_capacity(batch.len());
             for block in batch {
-                let to = self.settled(from, self.written(block.to));
+                let to = self.without_creep(from, self.written(block.to));
                 steps.push((block, std::mem::replace(&mut from, to), to));
                 self.at = block.to;
             }
-            let render = |&(block, from, to): &(&Block, Axes, Axes)| {
-                let mut variables = self.position(block.to, to, to.rotary_deg < from.rotary_deg)?;
-                let feed = self.feed(self.page.style.feed_mode, [from, to], block.duration_s)?;
+            let render = |&(block, from, to): &(&Move, Joints, Joints)| {
+                let mut variables = self.position(block.to, [from, to])?;
+                let duration_s = block.duration_s().unwrap_or(f64::NAN);
+                let feed = self.feed(self.page.style.feed_mode, [from, to], duration_s)?;
                 variables.push(("f", feed.into()));
                 self.page.render("feed", variables)
             };

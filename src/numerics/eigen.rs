@@ -5,6 +5,7 @@
 use faer::{MatRef, Side};
 use nalgebra::{DMatrix, DVector};
 
+/// A solution of `K x = lambda M x`: `value` is lambda, and `vector` is x.
 pub(crate) struct Eigenpair {
     pub value: f64,
     /// Scaled so that `x^T M x = 1`.
@@ -24,24 +25,23 @@ pub(crate) fn lowest(
     // A fixed, patternless start: the same job must give the same bytes.
     let start = DMatrix::from_fn(size, width, |i, j| ((1 + i * (j + 3) + i * i) as f64).sin());
     let mut basis = solve_stiffness(apply_mass(&start));
-    let mut before = vec![0.0; count];
+    let mut last_values = vec![0.0; count];
     for _ in 0..MOST_ITERATIONS {
         let mut inertia = apply_mass(&basis);
         orthonormalise(&mut basis, &mut inertia);
         let response = solve_stiffness(inertia.clone());
         let projected = inertia.tr_mul(&response);
-        let eigen = MatRef::from_column_major_slice(projected.as_slice(), width, width)
-            .self_adjoint_eigen(Side::Lower)
-            .ok()?;
+        let view = MatRef::from_column_major_slice(projected.as_slice(), width, width);
+        let eigen = view.self_adjoint_eigen(Side::Lower).ok()?;
         // The projected operator has the eigenvalues 1 / lambda, which faer gives rising.
         let values: Vec<f64> = (1..=count).map(|i| 1.0 / eigen.S()[width - i]).collect();
         let rotation = DMatrix::from_fn(width, width, |i, j| eigen.U()[(i, width - 1 - j)]);
-        if values.iter().zip(&before).all(|(now, was)| (now - was).abs() <= tolerance * now) {
+        if values.iter().zip(&last_values).all(|(now, was)| (now - was).abs() <= tolerance * now) {
             let vectors = basis * rotation;
             let pair = |(i, value)| Eigenpair { value, vector: vectors.column(i).into_owned() };
             return Some(values.into_iter().enumerate().map(pair).collect());
         }
-        (basis, before) = (response * rotation, values);
+        (basis, last_values) = (response * rotation, values);
     }
     None
 }

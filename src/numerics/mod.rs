@@ -1,7 +1,10 @@
-//! The few kernels that no dependency offers.
+//! Numerical kernels that know nothing of milling, and the vector types that all modules use.
+//!
+//! Factorisations come from nalgebra and faer. What is here, those two do not offer.
 
 pub(crate) mod eigen;
 pub(crate) mod fit;
+pub(crate) mod polygon;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;
 pub(crate) mod search;

@@ -1,5 +1,7 @@
 //! Real polynomials, with the coefficient of the highest power first.
 
+use std::array::from_fn;
+
 pub(crate) fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
     let mut product = vec![0.0; left.len() + right.len() - 1];
     for (i, a) in left.iter().enumerate() {
@@ -21,21 +23,15 @@ pub(crate) fn add(sum: &mut [f64], factor: f64, term: &[f64]) {
 pub(crate) fn is_stable(coefficients: &[f64]) -> bool {
     let coefficients = &coefficients[coefficients.iter().take_while(|&&a| a == 0.0).count()..];
     let Some(sign) = coefficients.first().map(|first| first.signum()) else { return false };
-    let [mut upper, mut lower] = [0, 1].map(|row| {
-        std::array::from_fn::<f64, 9, _>(|k| {
-            coefficients.get(2 * k + row).map_or(0.0, |a| a * sign)
-        })
-    });
+    let entry = |k: usize| coefficients.get(k).map_or(0.0, |a| a * sign);
+    let [mut upper, mut lower]: [[f64; 9]; 2] = [0, 1].map(|row| from_fn(|k| entry(2 * k + row)));
     for _ in 1..coefficients.len() {
         let pivot = lower[0];
         if pivot.is_nan() || pivot <= 0.0 {
             return false;
         }
         lower = lower.map(|entry| entry / pivot);
-        let next =
-            std::array::from_fn(
-                |k| if k < 8 { upper[k + 1] - upper[0] * lower[k + 1] } else { 0.0 },
-            );
+        let next = from_fn(|k| if k < 8 { upper[k + 1] - upper[0] * lower[k + 1] } else { 0.0 });
         (upper, lower) = (lower, next);
     }
     true

@@ -1,4 +1,4 @@
-//! Gauss rules. Weights sum to one.
+//! Gauss quadrature rules, whose weights sum to one, and Legendre polynomials.
 
 /// (position in 0..1, weight); exact to degree 3.
 pub(crate) const LINE_2: [(f64, f64); 2] =

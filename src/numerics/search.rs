@@ -1,4 +1,4 @@
-//! Roots and thresholds of functions of one variable.
+//! Roots, thresholds and minima of functions of one variable.
 
 /// A root between two `(x, f(x))` of opposite sign, by the Illinois form of regula falsi.
 /// Stops once `|f|` is within `tolerance`. At a jump in `f` it closes in on the jump.
@@ -42,23 +42,23 @@ pub(crate) fn last_passing(
     passing
 }
 
-/// `(x, f(x))` at the least of a function with one dip between two bounds, by golden sections.
+/// `(x, f(x))` at the one minimum of a function between two bounds, by golden-section search.
 pub(crate) fn minimum(
     mut function: impl FnMut(f64) -> f64,
-    [mut outer, mut other]: [f64; 2],
+    [mut near, mut far]: [f64; 2],
     steps: usize,
 ) -> (f64, f64) {
     const SHORT: f64 = 0.381_966_011_250_105;
-    let x = outer + SHORT * (other - outer);
+    let x = near + SHORT * (far - near);
     let mut best = (x, function(x));
-    // `other` is always the bound that lies farther from the best point.
+    // `far` is always the bound that lies farther from the best point.
     for _ in 0..steps {
-        let x = best.0 + SHORT * (other - best.0);
+        let x = best.0 + SHORT * (far - best.0);
         let value = function(x);
         if value < best.1 {
-            (outer, best) = (best.0, (x, value));
+            (near, best) = (best.0, (x, value));
         } else {
-            (outer, other) = (x, outer);
+            (near, far) = (x, near);
         }
     }
     best

@@ -20,6 +20,7 @@ pub(crate) fn scatter<const N: usize>(
     }
 }
 
+/// The factors of a symmetric positive definite matrix.
 pub(crate) struct Cholesky(Llt<usize, f64>);
 
 impl Cholesky {
@@ -34,11 +35,8 @@ impl Cholesky {
     /// Solves for each column of `loads`.
     pub fn solve(&self, mut loads: DMatrix<f64>) -> DMatrix<f64> {
         let (rows, columns) = loads.shape();
-        self.0.solve_in_place(MatMut::from_column_major_slice_mut(
-            loads.as_mut_slice(),
-            rows,
-            columns,
-        ));
+        let view = MatMut::from_column_major_slice_mut(loads.as_mut_slice(), rows, columns);
+        self.0.solve_in_place(view);
         loads
     }
 }

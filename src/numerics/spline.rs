@@ -1,4 +1,4 @@
-//! Cubic splines in Hermite form: knots, values, and the slopes that these functions find.
+//! Cubic splines in Hermite form: a value and a slope at each *knot*, or break point.
 
 use nalgebra::SVector;
 
@@ -21,10 +21,8 @@ pub(crate) fn hermite<const D: usize>(
     let secant = (values[1] - values[0]) / width;
     let square = 3.0 * secant - 2.0 * slopes[0] - slopes[1];
     let cube = slopes[0] + slopes[1] - 2.0 * secant;
-    (
-        values[0] + (slopes[0] + (square + cube * t) * t) * (t * width),
-        slopes[0] + (2.0 * square + cube * (3.0 * t)) * t,
-    )
+    let value = values[0] + (slopes[0] + (square + cube * t) * t) * (t * width);
+    (value, slopes[0] + (2.0 * square + cube * (3.0 * t)) * t)
 }
 
 /// The four cubic Hermite shapes on an element of `length` at the fraction `t`, then their first
@@ -45,7 +43,10 @@ pub(crate) fn secants<const D: usize>(knots: &[f64], values: &[Value<D>]) -> Vec
 }
 
 /// Slopes of the not-a-knot spline: a line through two points, a parabola through three.
-pub(crate) fn smooth_slopes<const D: usize>(knots: &[f64], values: &[Value<D>]) -> Vec<Value<D>> {
+pub(crate) fn not_a_knot_slopes<const D: usize>(
+    knots: &[f64],
+    values: &[Value<D>],
+) -> Vec<Value<D>> {
     let secant = secants(knots, values);
     let width: Vec<f64> = knots.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let last = width.len();
@@ -94,7 +95,7 @@ pub(crate) fn periodic_slopes<const D: usize>(knots: &[f64], values: &[Value<D>]
     let knot = |i: usize| knots[i % period] + (i / period) as f64 * length;
     let long_knots: Vec<f64> = indices.clone().map(knot).collect();
     let long_values: Vec<_> = indices.map(|i| values[i % period]).collect();
-    smooth_slopes(&long_knots, &long_values)[OVERLAP..=OVERLAP + period].to_vec()
+    not_a_knot_slopes(&long_knots, &long_values)[OVERLAP..=OVERLAP + period].to_vec()
 }
 
 /// Slopes that keep the curve monotone between knots (Fritsch and Butland's harmonic mean).
@@ -118,7 +119,7 @@ mod tests {
     fn a_cubic_is_reproduced_on_uneven_knots() {
         let knots = [0.0, 0.3, 1.0, 2.5, 2.7, 4.0];
         let values = knots.map(|x: f64| Value::<1>::new(x.powi(3) - 2.0 * x * x));
-        for (x, slope) in knots.iter().zip(smooth_slopes(&knots, &values)) {
+        for (x, slope) in knots.iter().zip(not_a_knot_slopes(&knots, &values)) {
             assert!((slope.x - (3.0 * x * x - 4.0 * x)).abs() < 1e-11);
         }
     }

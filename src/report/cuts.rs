@@ -1,19 +1,28 @@
 //! Test cuts as they are predicted, beside what was measured: for scripts and for people.
 
+mod charts;
+
 use serde_json::{Map, Value, json};
 
 use super::{list_of_lines, rounded, significant};
+use crate::evaluate::{Prediction, TestCut};
 use crate::input::wording::counted;
-use crate::job::cut::{CutJob, Measurements, TabledCut};
 use crate::numerics::Vector3;
-use crate::planning::{Prediction, TestCut};
-use crate::stability::{GREATEST_MARGIN, SAFE_MARGIN};
-use crate::toolpath::Milling;
+use crate::path::Milling;
+use crate::physics::stability::{GREATEST_MARGIN, SAFE_MARGIN};
+use crate::pipeline::{PredictedCut, TestCuts};
 
-/// The job's own cut, if it is complete, and those of a table.
-pub(crate) struct CutReport {
-    pub own: Option<(TestCut, Prediction)>,
-    pub rows: Vec<(TabledCut, Prediction)>,
+/// A predicted figure, and the measured one if there is any.
+type Compared = (f64, Option<f64>);
+
+impl PredictedCut {
+    fn mean_force_n(&self, axis: usize) -> Compared {
+        (self.predicted.mean_force_n[axis], self.measured_force_n[axis])
+    }
+
+    fn wall_error_mm(&self) -> Compared {
+        (self.predicted.wall_error_mm(), self.measured_wall_error_mm)
+    }
 }
 
 /// How the verdicts on chatter compare with the measured results.
@@ -26,15 +35,15 @@ struct Score {
     chatter_missed: usize,
 }
 
-pub(super) fn milling_name(milling: Milling) -> &'static str {
+fn milling_name(milling: Milling) -> &'static str {
     if milling == Milling::Climb { "climb" } else { "conventional" }
 }
 
-impl CutReport {
+impl TestCuts {
     pub fn json(&self) -> Map<String, Value> {
-        let mut json = self.own.as_ref().map_or_else(Map::new, |(cut, found)| figures(cut, found));
-        let row = |(row, found): &(TabledCut, Prediction)| {
-            let mut json = figures(&row.cut, found);
+        let mut json = self.own.as_ref().map_or_else(Map::new, figures);
+        let row = |row: &PredictedCut| {
+            let mut json = figures(row);
             for (name, value) in &row.carried {
                 let mut name = if name.is_empty() { "unnamed".to_owned() } else { name.clone() };
                 while json.contains_key(&name) {
@@ -51,35 +60,39 @@ impl CutReport {
         json
     }
 
-    /// A table would repeat them for every row, so they are worded for the first that has any.
-    pub fn doubts(&self, job: &CutJob) -> Vec<String> {
-        if let Some((cut, found)) = self.own.as_ref().filter(|_| self.rows.is_empty()) {
-            return job.doubts(cut, found);
-        }
-        let (lines, doubts): (Vec<usize>, Vec<Vec<String>>) = (self.rows.iter())
-            .map(|(row, found)| (row.line, job.doubts(&row.cut, found)))
-            .filter(|(_, doubts)| !doubts.is_empty())
-            .unzip();
-        let of_first = doubts.into_iter().take(1).flatten();
-        let others = (lines.len() > 1)
-            .then(|| format!("the force law is also in doubt on {}", list_of_lines(&lines[1..])));
-        of_first.map(|doubt| format!("on line {}, {doubt}", lines[0])).chain(others).collect()
+    /// The warnings from reading, on the force law and on chatter, each once.
+    pub fn all_warnings(&self) -> Vec<String> {
+        let all = [self.warnings.clone(), self.validity_warnings(), self.chatter_warnings()];
+        let mut seen = std::collections::BTreeSet::new();
+        all.into_iter().flatten().filter(|warning| seen.insert(warning.clone())).collect()
     }
 
-    /// Of chatter, and of margins below the job's least.
-    pub fn chatter_warnings(&self, least_margin: f64) -> Vec<String> {
-        let (mut warnings, least_margin) = (Vec::new(), least_margin.max(SAFE_MARGIN));
+    /// A table would repeat these for every row, so they are worded for the first that has any.
+    fn validity_warnings(&self) -> Vec<String> {
+        if let Some(own) = self.only() {
+            return own.validity_warnings.clone();
+        }
+        let mut rows = self.rows.iter().filter(|row| !row.validity_warnings.is_empty());
+        let Some(first) = rows.next() else { return Vec::new() };
+        let lines: Vec<usize> = rows.map(|row| row.line).collect();
+        let others = (!lines.is_empty())
+            .then(|| format!("the force law is also in doubt on {}", list_of_lines(&lines)));
+        let on_line = |warning| format!("on line {}, {warning}", first.line);
+        first.validity_warnings.iter().map(on_line).chain(others).collect()
+    }
+
+    /// Warns of chatter, and of margins below the job's least.
+    fn chatter_warnings(&self) -> Vec<String> {
+        let (mut warnings, least_margin) = (Vec::new(), self.least_margin.max(SAFE_MARGIN));
         let slim = format!("a margin below {}", significant(least_margin, 3));
         for (range, finding) in [(0.0..1.0, "chatter"), (1.0..least_margin, &slim)] {
-            if let Some((_, found)) = &self.own
-                && self.rows.is_empty()
-                && range.contains(&found.margin)
-            {
-                let margin = shown_margin(found.margin, 2);
+            let is_in_range = |cut: &&PredictedCut| range.contains(&cut.predicted.margin);
+            if let Some(own) = self.only().filter(is_in_range) {
+                let margin = shown_margin(own.predicted.margin, 2);
                 warnings.push(format!("{finding} is predicted: the margin is {margin:.2}"));
             }
-            let rows = self.rows.iter().filter(|(_, found)| range.contains(&found.margin));
-            let lines: Vec<usize> = rows.map(|(row, _)| row.line).collect();
+            let lines: Vec<usize> =
+                self.rows.iter().filter(is_in_range).map(|row| row.line).collect();
             if !lines.is_empty() {
                 let (cuts, lines) = (counted(lines.len(), "cut"), list_of_lines(&lines));
                 warnings.push(format!("{finding} is predicted in {cuts} of the table, on {lines}"));
@@ -90,35 +103,19 @@ impl CutReport {
 
     /// Labels and values: of the one cut, or of a table's agreement with its measurements.
     pub fn facts(&self) -> Vec<(&'static str, String)> {
-        match &self.own {
-            Some((cut, found)) if self.rows.is_empty() => facts_of(cut, found),
-            _ => self.comparisons(),
-        }
+        self.only().map_or_else(|| self.comparisons(), |own| facts_of(&own.cut, &own.predicted))
     }
 
     /// A line for each cut of the table. Measured figures stand in brackets.
     pub fn table(&self) -> String {
-        const HEADINGS: [&str; 12] = [
-            "Line",
-            "Axial mm",
-            "Radial mm",
-            "Milling",
-            "rpm",
-            "Feed mm",
-            "Mean Fx N",
-            "Mean Fy N",
-            "Mean Fz N",
-            "Wall mm",
-            "Margin",
-            "Verdict",
-        ];
+        const HEADINGS: &str = "Line | Axial mm | Radial mm | Milling | rpm | Feed mm | \
+                                Mean Fx N | Mean Fy N | Mean Fz N | Wall mm | Margin | Verdict";
         if self.rows.is_empty() {
             return String::new();
         }
-        let lines: Vec<Vec<String>> = std::iter::once(HEADINGS.map(String::from).to_vec())
-            .chain(self.rows.iter().map(|(row, found)| cells_of(row, found)))
-            .collect();
-        let widths: Vec<usize> = (0..HEADINGS.len())
+        let mut lines: Vec<Vec<String>> = vec![HEADINGS.split(" | ").map(String::from).collect()];
+        lines.extend(self.rows.iter().map(cells_of));
+        let widths: Vec<usize> = (0..lines[0].len())
             .map(|column| lines.iter().map(|cells| cells[column].len()).max().unwrap_or(0))
             .collect();
         let line = |cells: &Vec<String>| {
@@ -130,7 +127,7 @@ impl CutReport {
 
     fn score(&self) -> Option<Score> {
         let verdicts: Vec<(bool, bool)> = (self.rows.iter())
-            .filter_map(|(row, found)| Some((row.measured.has_chatter?, found.margin < 1.0)))
+            .filter_map(|row| Some((row.chattered?, row.predicted.margin < 1.0)))
             .collect();
         let count = |of: fn(bool, bool) -> bool| verdicts.iter().filter(|v| of(v.0, v.1)).count();
         (!verdicts.is_empty()).then(|| Score {
@@ -142,10 +139,13 @@ impl CutReport {
     }
 
     fn comparisons(&self) -> Vec<(&'static str, String)> {
-        type Pair<'a> = &'a dyn Fn(&Measurements, &Prediction) -> Option<(f64, f64)>;
-        let misfit = |label: &'static str, unit: &str, pair: Pair| {
-            let pairs: Vec<_> =
-                self.rows.iter().filter_map(|(row, found)| pair(&row.measured, found)).collect();
+        let misfit = |label: &'static str, unit: &str, of: &dyn Fn(&PredictedCut) -> Compared| {
+            let pairs: Vec<(f64, f64)> = self
+                .rows
+                .iter()
+                .map(of)
+                .filter_map(|(ours, measured)| Some((measured?, ours)))
+                .collect();
             let root_mean_square = |of: fn(&(f64, f64)) -> f64| {
                 (pairs.iter().map(|pair| of(pair).powi(2)).sum::<f64>() / pairs.len() as f64).sqrt()
             };
@@ -155,14 +155,9 @@ impl CutReport {
             let text = format!("off by {error} in {size} {unit} measured, as RMS over {cuts}");
             (!pairs.is_empty()).then_some((label, text))
         };
-        let forces = ["Mean Fx", "Mean Fy", "Mean Fz"].into_iter().enumerate().map(|(k, label)| {
-            misfit(label, "N", &|measured, found| {
-                Some((measured.mean_force_n[k]?, found.mean_force_n[k]))
-            })
-        });
-        let wall = misfit("Wall error", "mm", &|measured, found| {
-            Some((measured.wall_error_mm?, found.wall_error_mm()))
-        });
+        let forces = ["Mean Fx", "Mean Fy", "Mean Fz"].into_iter().enumerate();
+        let forces = forces.map(|(k, label)| misfit(label, "N", &|row| row.mean_force_n(k)));
+        let wall = misfit("Wall error", "mm", &PredictedCut::wall_error_mm);
         let chatter =
             self.score().map(|Score { cuts, verdicts_right, chattered, chatter_missed }| {
                 let missed =
@@ -178,7 +173,7 @@ fn shown_margin(margin: f64, decimals: i32) -> f64 {
     (margin * 10f64.powi(decimals)).floor() / 10f64.powi(decimals)
 }
 
-fn figures(cut: &TestCut, found: &Prediction) -> Map<String, Value> {
+fn figures(PredictedCut { cut, predicted: found, .. }: &PredictedCut) -> Map<String, Value> {
     let newtons = |force: Vector3| json!(<[f64; 3]>::from(force.map(|part| rounded(part, 4))));
     let figure = |value: f64| json!(significant(value, 6));
     let profile: Vec<[f64; 2]> =
@@ -208,14 +203,14 @@ fn verdict(has_chatter: bool) -> &'static str {
     if has_chatter { "chatter" } else { "stable" }
 }
 
-pub(super) fn description(cut: &TestCut) -> String {
+fn description(cut: &TestCut) -> String {
     let [axial, radial, rpm, feed] = setting_of(cut);
     let milling = milling_name(cut.shape.milling);
     format!("{axial} mm deep, {radial} mm wide, {milling}, {rpm} rpm, {feed} mm a tooth")
 }
 
 /// Axial depth, radial depth, speed and feed.
-pub(super) fn setting_of(cut: &TestCut) -> [f64; 4] {
+fn setting_of(cut: &TestCut) -> [f64; 4] {
     [cut.shape.axial_depth_mm, cut.shape.radial_depth_mm, cut.spindle_rpm, cut.feed_per_tooth_mm]
         .map(|value| significant(value, 6))
 }
@@ -254,20 +249,17 @@ fn facts_of(cut: &TestCut, found: &Prediction) -> Vec<(&'static str, String)> {
     ]
 }
 
-fn cells_of(TabledCut { line, cut, measured, .. }: &TabledCut, found: &Prediction) -> Vec<String> {
-    let beside = |predicted: f64, measured: Option<f64>, decimals: usize| {
+fn cells_of(row @ PredictedCut { cut, predicted, .. }: &PredictedCut) -> Vec<String> {
+    let beside = |(predicted, measured): Compared, decimals: usize| {
         let shown = |value: f64| format!("{:.decimals$}", rounded(value, decimals as i32));
         shown(predicted) + &measured.map_or(String::new(), |value| format!(" ({})", shown(value)))
     };
-    let mut cells = vec![line.to_string()];
-    cells.extend(setting_of(cut).map(|value| value.to_string()));
-    cells.insert(3, milling_name(cut.shape.milling).to_owned());
-    cells.extend((0..3).map(|k| beside(found.mean_force_n[k], measured.mean_force_n[k], 1)));
-    let result = measured.has_chatter.map_or(String::new(), |has| format!(" ({})", verdict(has)));
-    cells.extend([
-        beside(found.wall_error_mm(), measured.wall_error_mm, 4),
-        format!("{:.2}", shown_margin(found.margin, 2)),
-        verdict(found.margin < 1.0).to_owned() + &result,
-    ]);
-    cells
+    let [axial, radial, rpm, feed] = setting_of(cut).map(|value| value.to_string());
+    let milling = milling_name(cut.shape.milling).to_owned();
+    let [fx, fy, fz] = [0, 1, 2].map(|k| beside(row.mean_force_n(k), 1));
+    let wall = beside(row.wall_error_mm(), 4);
+    let margin = format!("{:.2}", shown_margin(predicted.margin, 2));
+    let seen = row.chattered.map_or(String::new(), |has| format!(" ({})", verdict(has)));
+    let verdict = verdict(predicted.margin < 1.0).to_owned() + &seen;
+    vec![row.line.to_string(), axial, radial, milling, rpm, feed, fx, fy, fz, wall, margin, verdict]
 }

@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use super::files;
-use super::rows::Rows;
+use super::milling::Rows;
 use crate::input::Result;
-use crate::nc::{Dialect, Mounting};
+use crate::nc::{Dialect, ProgramFrame};
 
+/// A job's outputs, held in memory.
 pub(crate) struct Delivery {
     pub summary: serde_json::Value,
     pub rows: Rows,
     pub warnings: Vec<String>,
     /// Why the limits are not met.
     pub complaints: Vec<String>,
-    /// Besides the summary and the program.
+    /// The name and the text of each file besides the summary and the program.
     pub files: Vec<(&'static str, String)>,
     pub program: Option<Program>,
     /// What `check` compares.
@@ -24,9 +25,10 @@ pub(crate) struct Delivery {
 pub(crate) struct Program {
     pub name: String,
     pub bytes: Vec<u8>,
+    /// False where a broken limit withholds it.
     pub is_released: bool,
     /// How to read it back.
-    pub dialect: (Dialect, Mounting),
+    pub dialect: (Dialect, ProgramFrame),
 }
 
 impl Delivery {
@@ -35,20 +37,16 @@ impl Delivery {
         let mut outputs: Vec<(&str, Vec<u8>)> =
             self.files.iter().map(|(name, text)| (*name, text.clone().into_bytes())).collect();
         outputs.push((files::SUMMARY, format!("{:#}\n", self.summary).into_bytes()));
-        outputs.extend(
-            self.program
-                .iter()
-                .filter(|program| program.is_released)
-                .map(|program| (program.name.as_str(), program.bytes.clone())),
-        );
+        let released = self.program.as_ref().filter(|program| program.is_released);
+        outputs.extend(released.map(|program| (program.name.as_str(), program.bytes.clone())));
         outputs
     }
 
     /// A program from an earlier run is replaced or removed, so that none lies beside a summary that is not its own.
     pub fn write(&self, folder: &Path) -> Result<()> {
         let outputs = self.outputs();
-        let (earlier, own) =
-            (files::earlier_program(folder), self.program.as_ref().map(|program| &program.name));
+        let earlier = files::earlier_program(folder);
+        let own = self.program.as_ref().map(|program| &program.name);
         // Another job's program is not ours to remove.
         let stem = self.summary["name"].as_str().map(files::file_stem);
         let is_ours = |earlier: &&String| {
@@ -56,11 +54,7 @@ impl Delivery {
         };
         let stale: Vec<&str> =
             earlier.iter().filter(is_ours).chain(own).map(String::as_str).collect();
-        files::replace(
-            folder,
-            &outputs.iter().map(|(name, bytes)| (*name, &bytes[..])).collect::<Vec<_>>(),
-            &stale,
-            &self.inputs,
-        )
+        let contents: Vec<_> = outputs.iter().map(|(name, bytes)| (*name, &bytes[..])).collect();
+        files::replace(folder, &contents, &stale, &self.inputs)
     }
 }

@@ -5,6 +5,11 @@ pub(crate) fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0
 }
 
+/// The ends of a stretch of the span, to a micrometre.
+pub(crate) fn rounded_span(z_mm: &[f64; 2]) -> [f64; 2] {
+    z_mm.map(|z| rounded(z, 3))
+}
+
 /// To a number of significant digits.
 pub(crate) fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().map_or(value, |value: f64| value + 0.0)
@@ -21,7 +26,13 @@ pub(crate) fn clock(seconds: f64) -> String {
     format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
-/// Such as `lines 4, 9-12 and 31 more`.
+pub(crate) fn list_of_spans(z_mm: &[[f64; 2]]) -> String {
+    let spans: Vec<String> =
+        z_mm.iter().map(|[from, to]| format!("{from:.1} to {to:.1}")).collect();
+    format!("z = {} mm", spans.join(" and "))
+}
+
+/// Line numbers in words, such as `lines 4, 9-12 and 31 more`.
 pub(crate) fn list_of_lines(lines: &[usize]) -> String {
     const MOST_RUNS: usize = 8;
     let runs: Vec<&[usize]> = lines.chunk_by(|a, b| a + 1 >= *b).collect();

@@ -72,14 +72,9 @@ pub(crate) fn replace_one(path: &Path, content: &[u8], inputs: &[PathBuf]) -> Re
 }
 
 /// Removes what a run that was killed had begun to write.
-pub(crate) fn sweep(folder: &Path) {
-    for entry in folder
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|entry| entry.file_name().to_string_lossy().starts_with(UNFINISHED))
-    {
+pub(crate) fn remove_unfinished(folder: &Path) {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    for entry in entries.filter(|it| it.file_name().to_string_lossy().starts_with(UNFINISHED)) {
         // Whatever stays is hidden, and harms nothing.
         let _ = std::fs::remove_file(entry.path());
     }
@@ -110,6 +105,7 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// Writes the content to a hidden file beside `path`, ready to be renamed.
 fn stage(path: &Path, content: &[u8]) -> Result<NamedTempFile> {
     let write = || {
         // Created as any file is, so that it has the user's usual permissions.

@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::page::{Page, Section, Table};
-use super::{clock, file_stem, files};
+use super::draw::page::{Page, Section, Table};
+use super::files::file_stem;
+use super::{clock, files};
 use crate::input::Result;
 
+/// How a job of a batch ended.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Status {
     Ok,
     LimitsNotMet,
     Failed,
-    /// Another shard's, and not yet done.
+    /// The job belongs to another shard, and is not yet done.
     #[default]
     Pending,
 }
@@ -25,6 +27,7 @@ impl Status {
     }
 }
 
+/// One job's row of the index.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Entry {
     pub name: String,
@@ -43,75 +46,37 @@ pub(crate) struct Entry {
 
 /// A spreadsheet would run a cell that starts like a formula.
 fn as_text(cell: &str) -> String {
-    if cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']) {
-        format!("'{cell}")
-    } else {
-        cell.to_owned()
-    }
+    let is_formula =
+        cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
+    if is_formula { format!("'{cell}") } else { cell.to_owned() }
 }
 
 pub(crate) fn write(folder: &Path, entries: &[Entry], inputs: &[PathBuf]) -> Result<()> {
-    let mut table = csv::Writer::from_writer(Vec::new());
-    for entry in entries {
-        let message = as_text(&entry.message.split_whitespace().collect::<Vec<_>>().join(" "));
+    let mut csv = csv::Writer::from_writer(Vec::new());
+    let mut table = Table::new(
+        "Job | Status | Cycle time | At zone feeds | At one feed | Deviation, mm | Warnings | ",
+    );
+    for entry @ Entry { name, status, message, .. } in entries {
+        let one_line = as_text(&message.split_whitespace().collect::<Vec<_>>().join(" "));
+        let program = entry.program.as_deref().map(as_text);
         // Writing to memory cannot fail.
-        let _ = table.serialize(Entry {
-            name: as_text(&entry.name),
-            program: entry.program.as_deref().map(as_text),
-            message,
-            ..*entry
-        });
-    }
-    let row = |entry: &Entry| {
-        let time = |seconds: Option<f64>| seconds.map_or(String::new(), clock);
+        let _ = csv.serialize(Entry { name: as_text(name), program, message: one_line, ..*entry });
+
+        let times_s = [entry.cycle_time_s, entry.zone_baseline_time_s, entry.baseline_time_s];
         let deviation = entry.max_deviation_mm.map_or(String::new(), |mm| format!("{mm:.4}"));
-        let status = entry.status.name().replace('_', " ");
-        let cells = vec![
-            entry.name.clone(),
-            status,
-            time(entry.cycle_time_s),
-            time(entry.zone_baseline_time_s),
-            time(entry.baseline_time_s),
-            deviation,
-            entry.warnings.to_string(),
-            entry.message.clone(),
-        ];
-        (
-            cells,
-            matches!(entry.status, Status::Ok | Status::LimitsNotMet)
-                .then(|| format!("./{}/report.html", file_stem(&entry.name))),
-        )
-    };
-    let columns = vec![
-        "Job",
-        "Status",
-        "Cycle time",
-        "At zone feeds",
-        "At one feed",
-        "Deviation, mm",
-        "Warnings",
-        "",
-    ];
-    let good = entries.iter().filter(|entry| entry.status == Status::Ok).count();
+        let mut cells = vec![name.clone(), status.name().replace('_', " ")];
+        cells.extend(times_s.map(|seconds| seconds.map_or(String::new(), clock)));
+        cells.extend([deviation, entry.warnings.to_string(), message.clone()]);
+        let has_report = matches!(status, Status::Ok | Status::LimitsNotMet);
+        table.rows.push((cells, has_report.then(|| format!("./{}/report.html", file_stem(name)))));
+    }
+    let (good, all) = (entries.iter().filter(|it| it.status == Status::Ok).count(), entries.len());
     let page = Page {
         title: "Batch".into(),
-        verdict: Some((
-            good == entries.len(),
-            format!("{good} of {} within limits", entries.len()),
-        )),
-        sections: vec![Section {
-            table: Some(Table { columns, rows: entries.iter().map(row).collect() }),
-            ..Section::default()
-        }],
+        verdict: Some((good == all, format!("{good} of {all} within limits"))),
+        sections: vec![Section { table: Some(table), ..Section::default() }],
         ..Page::default()
     };
-    files::replace(
-        folder,
-        &[
-            ("index.csv", &table.into_inner().unwrap_or_default()),
-            ("index.html", page.html().as_bytes()),
-        ],
-        &[],
-        inputs,
-    )
+    let (csv, html) = (csv.into_inner().unwrap_or_default(), page.html());
+    files::replace(folder, &[("index.csv", &csv), ("index.html", html.as_bytes())], &[], inputs)
 }

@@ -4,12 +4,16 @@ use rayon::prelude::*;
 
 use super::rod::{Element, Rod};
 use super::support::with_axial_hold;
-use super::{BladeModel, Elastic, Elasticity, Part, SectionProperties, StructureFault, Support};
-use crate::geometry::{StockState, polygon};
-use crate::numerics::{Vector3, lerp, spaced};
+use super::{
+    ElasticBody, Flexibility, Result, SectionProperties, StructureFault, Support, Workpiece,
+};
+use crate::numerics::{Vector3, lerp, polygon, spaced};
+use crate::part::Elasticity;
+use crate::stock::StockState;
 
 const ELEMENTS: usize = 60;
 
+/// The rod model of a workpiece, with its sections analysed once for all stock states.
 #[derive(Clone)]
 pub(super) struct BladeRod {
     span_mm: [f64; 2],
@@ -27,27 +31,24 @@ struct Slice {
 }
 
 impl BladeRod {
-    pub fn new(part: &Part) -> Result<Self, StructureFault> {
-        let span_mm = part.blade.span_mm;
+    pub fn new(workpiece: &Workpiece) -> Result<Self> {
+        let span_mm = workpiece.blade.span_mm();
         let slice = |index: usize| {
             let z_mm = lerp(span_mm[0], span_mm[1], (index as f64 + 0.5) / ELEMENTS as f64);
             let grown = |offset_mm| {
-                SectionProperties::of(&part.blade.section(z_mm, offset_mm))
+                SectionProperties::of(&workpiece.blade.section(z_mm, offset_mm))
                     .ok_or(StructureFault::SectionNotMeshed { z_mm })
             };
             Ok(Slice {
-                machined: grown(part.stock.floor_mm(z_mm))?,
-                blank: grown(part.stock.blank_mm(z_mm))?,
-                twist_rate: part.blade.twist_rate(z_mm),
+                machined: grown(workpiece.stock.floor_mm(z_mm))?,
+                blank: grown(workpiece.stock.blank_mm(z_mm))?,
+                twist_rate: workpiece.blade.twist_rate(z_mm),
             })
         };
         let slices: Vec<_> = (0..ELEMENTS).into_par_iter().map(slice).collect();
-        Ok(Self {
-            span_mm,
-            slices: slices.into_iter().collect::<Result<_, _>>()?,
-            material: part.elasticity,
-            supports: with_axial_hold(&part.supports),
-        })
+        let slices = slices.into_iter().collect::<Result<_>>()?;
+        let supports = with_axial_hold(&workpiece.supports);
+        Ok(Self { span_mm, slices, material: workpiece.elasticity, supports })
     }
 
     fn slice_mm(&self) -> f64 {
@@ -71,8 +72,8 @@ impl BladeRod {
     }
 }
 
-impl BladeModel for BladeRod {
-    fn at(&self, state: StockState) -> Result<Box<dyn Elastic + '_>, StructureFault> {
+impl Flexibility for BladeRod {
+    fn at(&self, state: StockState) -> Result<Box<dyn ElasticBody + '_>> {
         let supports: Vec<_> = (self.supports.iter())
             .filter_map(|s| Some((s.point_mm.push(s.z_mm(state, self.span_mm)?), s.springs)))
             .collect();
@@ -91,7 +92,7 @@ impl BladeModel for BladeRod {
         self.nodes(self.supports.iter().filter_map(Support::fixed_z_mm))
     }
 
-    fn on(&self, supports: &[Support]) -> Result<Box<dyn BladeModel>, StructureFault> {
+    fn with_supports(&self, supports: &[Support]) -> Result<Box<dyn Flexibility>> {
         Ok(Box::new(Self { supports: with_axial_hold(supports), ..self.clone() }))
     }
 }
@@ -100,22 +101,23 @@ impl BladeModel for BladeRod {
 ///
 /// Half the chord is taken as a long cantilever plate of the section's mean thickness. A point load
 /// on the edge of one, of width a and rigidity D, moves it by `0.168 P a^2 / D` (Jaramillo, 1950).
-pub(crate) fn suits_a_rod(part: &Part, rod: &dyn BladeModel) -> Result<bool, StructureFault> {
+pub(crate) fn rod_is_adequate(workpiece: &Workpiece, rod: &dyn Flexibility) -> Result<bool> {
     const FEWEST_CHORDS: f64 = 3.0;
-    const LARGEST_UNSEEN_SHARE: f64 = 0.2;
-    let (rod, [root, tip]) = (rod.at(StockState::FINISHED)?, part.blade.span_mm);
-    let yielding = |z: f64| {
-        let [edge, other] = [0.0, 0.5].map(|station| part.blade.surface(station, z).point);
+    const LARGEST_PLATE_SHARE: f64 = 0.2;
+    let (rod, [root, tip]) = (rod.at(StockState::FINISHED)?, workpiece.blade.span_mm());
+    let compliance = |z: f64| {
+        let [edge, other] = [0.0, 0.5].map(|station| workpiece.blade.surface(station, z).point);
         let across = (edge - other).cross(&Vector3::z()).normalize();
         (rod.displacement(edge, edge, across).dot(&across), z)
     };
-    let weakest = spaced(root, tip, 10).map(yielding).max_by(|a, b| a.0.total_cmp(&b.0));
-    let (seen, z) = weakest.unwrap_or_default();
-    let outline = part.blade.section(z, part.stock.leave_mm);
-    let Elasticity { youngs_modulus_mpa, poisson_ratio, .. } = part.elasticity;
+    let weakest = spaced(root, tip, 10).map(compliance).max_by(|a, b| a.0.total_cmp(&b.0));
+    let (rod_mm_n, z) = weakest.unwrap_or_default();
+    let outline = workpiece.blade.section(z, workpiece.stock.leave_mm);
+    let Elasticity { youngs_modulus_mpa, poisson_ratio, .. } = workpiece.elasticity;
     let rigidity = youngs_modulus_mpa * polygon::mean_thickness(&outline).powi(3)
         / (12.0 * (1.0 - poisson_ratio.powi(2)));
     let chord_mm = polygon::chord(&outline);
-    let unseen = 0.168 * (chord_mm / 2.0).powi(2) / rigidity;
-    Ok(tip - root >= FEWEST_CHORDS * chord_mm && unseen <= LARGEST_UNSEEN_SHARE * (seen + unseen))
+    let plate_mm_n = 0.168 * (chord_mm / 2.0).powi(2) / rigidity;
+    let is_slender = tip - root >= FEWEST_CHORDS * chord_mm;
+    Ok(is_slender && plate_mm_n <= LARGEST_PLATE_SHARE * (rod_mm_n + plate_mm_n))
 }

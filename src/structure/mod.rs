@@ -1,10 +1,14 @@
-//! How the blade, its supports and the cutter yield: statics and modes.
+//! How the blade, its supports and the cutter deflect: statics and natural modes.
 //!
-//! The planner sees a blade only through [`BladeModel`] and [`Elastic`]. Another kind of model
-//! implements those two and is chosen in [`Part::model`].
+//! A [`Workpiece`] is the blade with its stock, material and supports. [`Flexibility`] is the one
+//! interface to its compliance and modes: for a stock state it gives a solved [`ElasticBody`]. The
+//! *rod* model ([`blade_rod`]) and the *refined* model ([`refined`]) implement it, and a model of
+//! the whole solid will. To add a model, implement those two traits in a module of its own, and
+//! give it a variant of [`ModelKind`] and an arm in [`Workpiece::flexibility`].
+//!
+//! The *front* is the z at which machined metal meets the blank. A *dof* is a degree of freedom.
 
 mod blade_rod;
-pub(crate) mod calibration;
 mod cutter;
 mod mesh;
 mod moving;
@@ -13,47 +17,28 @@ mod rod;
 mod section;
 mod strength;
 mod support;
-mod tooth;
-
-pub(crate) use blade_rod::suits_a_rod;
-pub(crate) use cutter::{Cutter, FluteCompliance, Holder};
-pub(crate) use moving::MovingFront;
-pub(crate) use section::SectionProperties;
-pub(crate) use strength::Strength;
-pub(crate) use support::{Place, Springs, Support, SupportKind};
-pub(crate) use tooth::{ToothBack, ToothForm};
 
 use std::sync::Arc;
 
-use crate::geometry::{Blade, Stock, StockState};
+pub(crate) use self::blade_rod::rod_is_adequate;
+pub(crate) use self::cutter::FluteCompliance;
+pub(crate) use self::moving::MovingFront;
+pub(crate) use self::section::SectionProperties;
+pub(crate) use self::strength::CutterStrength;
+pub(crate) use self::support::{Springs, Support, SupportKind, SupportPosition};
 use crate::numerics::{Matrix3, Vector3};
+use crate::part::{Elasticity, Part};
+use crate::stock::{OffsetStock, StockState};
 
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Elasticity {
-    pub youngs_modulus_mpa: f64,
-    pub poisson_ratio: f64,
-    pub density_kg_m3: f64,
-}
+type Result<T, E = StructureFault> = std::result::Result<T, E>;
 
-impl Elasticity {
-    fn shear_modulus_mpa(&self) -> f64 {
-        self.youngs_modulus_mpa / (2.0 * (1.0 + self.poisson_ratio))
-    }
-
-    /// In tonnes a cubic millimetre, which goes with newtons, millimetres and seconds.
-    fn density(&self) -> f64 {
-        self.density_kg_m3 * 1e-12
-    }
-}
-
+/// Why a model cannot be solved. `IllConditioned` means that the stiffness matrix could not be
+/// factored, or that the modes did not converge.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum StructureFault {
     NotHeld,
-    SectionNotMeshed {
-        z_mm: f64,
-    },
+    SectionNotMeshed { z_mm: f64 },
     ToothFormImpossible,
-    /// The stiffness matrix could not be factored, or the modes did not settle.
     IllConditioned,
 }
 
@@ -66,17 +51,17 @@ pub(crate) enum ModelKind {
     Refined,
 }
 
-/// The blade in its fixture.
+/// The blade in its fixture: design surface, stock, material and supports.
 #[derive(Clone)]
-pub(crate) struct Part {
-    pub blade: Arc<Blade>,
-    pub stock: Stock,
+pub(crate) struct Workpiece {
+    pub blade: Arc<dyn Part>,
+    pub stock: OffsetStock,
     pub elasticity: Elasticity,
     pub supports: Vec<Support>,
 }
 
-impl Part {
-    pub fn model(&self, kind: ModelKind) -> Result<Box<dyn BladeModel>, StructureFault> {
+impl Workpiece {
+    pub fn flexibility(&self, kind: ModelKind) -> Result<Box<dyn Flexibility>> {
         if !support::hold_the_blade(&self.supports) {
             return Err(StructureFault::NotHeld);
         }
@@ -85,23 +70,28 @@ impl Part {
             ModelKind::Refined => Ok(Box::new(refined::Refined::new(self)?)),
         }
     }
+
+    /// How far the machined surface, or else the blank, stands off the design surface.
+    fn offset_mm(&self, z_mm: f64, is_machined: bool) -> f64 {
+        if is_machined { self.stock.floor_mm(z_mm) } else { self.stock.blank_mm(z_mm) }
+    }
 }
 
-/// A blade on its supports, at any moment of the cut.
-pub(crate) trait BladeModel: Send + Sync {
+/// A structural model of a workpiece, which can be solved at any stock state.
+pub(crate) trait Flexibility: Send + Sync {
     /// Assembles and factors one stock state.
-    fn at(&self, state: StockState) -> Result<Box<dyn Elastic + '_>, StructureFault>;
+    fn at(&self, state: StockState) -> Result<Box<dyn ElasticBody + '_>>;
 
-    /// Fronts, from root to tip, at which [`BladeModel::at`] costs least.
+    /// The fronts, from root to tip, at which [`Flexibility::at`] costs least.
     fn fronts(&self) -> Vec<f64>;
 
-    /// The same blade on other supports, at little cost.
-    fn on(&self, supports: &[Support]) -> Result<Box<dyn BladeModel>, StructureFault>;
+    /// The model of the same blade on other supports, at little cost.
+    fn with_supports(&self, supports: &[Support]) -> Result<Box<dyn Flexibility>>;
 }
 
-/// A supported body in one state.
-pub(crate) trait Elastic {
-    /// Of the point `at`, in mm, under a force in N on the point `loaded`.
+/// A supported body, solved in one state.
+pub(crate) trait ElasticBody {
+    /// The displacement of the point `at`, in mm, under a force in N on the point `loaded`.
     fn displacement(&self, at: Vector3, loaded: Vector3, force: Vector3) -> Vector3;
 
     /// The displacements for unit forces along x, y and z, as columns.
@@ -111,13 +101,14 @@ pub(crate) trait Elastic {
     }
 
     /// The lowest natural modes, in rising order, with frequencies settled to the share `tolerance`.
-    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>, StructureFault>;
+    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>>;
 
-    fn modes(&self, count: usize) -> Result<Vec<Mode<'_>>, StructureFault> {
+    fn modes(&self, count: usize) -> Result<Vec<Mode<'_>>> {
         self.modes_within(count, 1e-8)
     }
 }
 
+/// A natural mode of vibration.
 pub(crate) struct Mode<'a> {
     pub frequency_hz: f64,
     /// Displacement of any point of the body, for a modal mass of one tonne.

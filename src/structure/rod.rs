@@ -7,22 +7,24 @@ use std::cell::OnceCell;
 use nalgebra::{DMatrix, SMatrix};
 use nalgebra_sparse::{CooMatrix, CscMatrix};
 
-pub(super) use self::element::Element;
-use self::element::{PER_NODE, Square, UNKNOWNS, outer};
-use super::{Elastic, Elasticity, Mode, Springs, StructureFault};
+pub(crate) use self::element::Element;
+use self::element::{DOFS, NODE_DOFS, Square, outer};
+use super::{ElasticBody, Mode, Result, Springs, StructureFault};
 use crate::numerics::sparse::{Cholesky, scatter};
 use crate::numerics::{Vector2, Vector3, eigen};
+use crate::part::Elasticity;
 
 /// How much stiffer than the element under it a rigid support is.
 const RIGID: f64 = 1e6;
 
+/// Rod elements on their supports, with the stiffness matrix factored.
 pub(super) struct Rod {
-    /// End to end, in rising z.
+    /// The elements end to end, in rising z.
     elements: Vec<Element>,
     material: Elasticity,
     axis: Vector2,
     factor: Cholesky,
-    /// For each node, the response of the rod to unit loads on its unknowns. Found on first use.
+    /// For each node, the response of the rod to unit loads on its dofs. Found on first use.
     responses: Vec<OnceCell<DMatrix<f64>>>,
 }
 
@@ -31,7 +33,7 @@ impl Rod {
         elements: Vec<Element>,
         material: Elasticity,
         supports: &[(Vector3, Springs)],
-    ) -> Result<Self, StructureFault> {
+    ) -> Result<Self> {
         let axis = elements[0].section.centroid_mm;
         let mut matrices: Vec<Square> =
             elements.iter().map(|element| element.stiffness(&material, axis)).collect();
@@ -48,8 +50,8 @@ impl Rod {
                 (motion.twist[0], springs.twist_n_mm_rad),
                 (motion.twist[1], springs.warping_n_mm3),
             ] {
-                let yielding = row.component_div(&diagonals[index].transpose()).dot(&row);
-                matrices[index] += outer(row) * stiffness.min(RIGID / yielding);
+                let compliance = row.component_div(&diagonals[index].transpose()).dot(&row);
+                matrices[index] += outer(row) * stiffness.min(RIGID / compliance);
             }
         }
         let factor = Cholesky::new(&assemble(matrices)).ok_or(StructureFault::IllConditioned)?;
@@ -58,48 +60,47 @@ impl Rod {
     }
 
     fn size(&self) -> usize {
-        PER_NODE * self.responses.len()
+        NODE_DOFS * self.responses.len()
     }
 
     /// The first node of the element that holds a point, and the point's displacement.
-    fn locate(&self, point: Vector3) -> (usize, SMatrix<f64, 3, UNKNOWNS>) {
+    fn locate(&self, point: Vector3) -> (usize, SMatrix<f64, 3, DOFS>) {
         let index = element_at(&self.elements, point.z);
         (index, self.elements[index].displacement(point, self.axis))
     }
 
     fn response(&self, node: usize) -> &DMatrix<f64> {
-        let unit = |row: usize, column: usize| f64::from(row == PER_NODE * node + column);
+        let unit = |row: usize, column: usize| f64::from(row == NODE_DOFS * node + column);
         self.responses[node]
-            .get_or_init(|| self.factor.solve(DMatrix::from_fn(self.size(), PER_NODE, unit)))
+            .get_or_init(|| self.factor.solve(DMatrix::from_fn(self.size(), NODE_DOFS, unit)))
     }
 }
 
-impl Elastic for Rod {
+impl ElasticBody for Rod {
     fn displacement(&self, at: Vector3, loaded: Vector3, force: Vector3) -> Vector3 {
         let ((node, displacement), (loaded_node, load)) = (self.locate(at), self.locate(loaded));
         let load = load.tr_mul(&force);
         let through = |end: usize| {
             let response = self.response(loaded_node + end);
-            response.fixed_view::<UNKNOWNS, PER_NODE>(PER_NODE * node, 0)
-                * load.fixed_rows::<PER_NODE>(PER_NODE * end)
+            response.fixed_view::<DOFS, NODE_DOFS>(NODE_DOFS * node, 0)
+                * load.fixed_rows::<NODE_DOFS>(NODE_DOFS * end)
         };
         displacement * (through(0) + through(1))
     }
 
-    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>, StructureFault> {
+    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
         let masses = self.elements.iter().map(|e| e.mass(&self.material, self.axis)).collect();
         let mass = CscMatrix::from(&assemble(masses));
-        let pairs =
-            eigen::lowest(self.size(), count, tolerance, |f| self.factor.solve(f), |x| &mass * x)
-                .ok_or(StructureFault::IllConditioned)?;
+        let solve = |loads| self.factor.solve(loads);
+        let pairs = eigen::lowest(self.size(), count, tolerance, solve, |x| &mass * x);
         let mode = |pair: eigen::Eigenpair| Mode {
             frequency_hz: pair.value.sqrt() / std::f64::consts::TAU,
             shape: Box::new(move |point| {
                 let (node, displacement) = self.locate(point);
-                displacement * pair.vector.fixed_rows::<UNKNOWNS>(PER_NODE * node)
+                displacement * pair.vector.fixed_rows::<DOFS>(NODE_DOFS * node)
             }),
         };
-        Ok(pairs.into_iter().map(mode).collect())
+        Ok(pairs.ok_or(StructureFault::IllConditioned)?.into_iter().map(mode).collect())
     }
 }
 
@@ -108,10 +109,10 @@ fn element_at(elements: &[Element], z: f64) -> usize {
 }
 
 fn assemble(matrices: Vec<Square>) -> CooMatrix<f64> {
-    let size = PER_NODE * (matrices.len() + 1);
+    let size = NODE_DOFS * (matrices.len() + 1);
     let mut global = CooMatrix::new(size, size);
     for (index, matrix) in matrices.iter().enumerate() {
-        scatter(&mut global, &std::array::from_fn(|k| PER_NODE * index + k), matrix);
+        scatter(&mut global, &std::array::from_fn(|k| NODE_DOFS * index + k), matrix);
     }
     global
 }

@@ -8,11 +8,11 @@ use nalgebra::{DMatrix, Matrix2, Matrix4, SMatrix, SVector, Vector4};
 use nalgebra_sparse::CooMatrix;
 
 use super::mesh::Mesh;
-use crate::geometry::polygon;
-use crate::numerics::Vector2;
 use crate::numerics::quadrature::TRIANGLE_6;
 use crate::numerics::sparse::{Cholesky, scatter};
+use crate::numerics::{Vector2, polygon};
 
+/// What a rod needs of a section: area, second moments, torsion and warping.
 #[derive(Debug, Clone)]
 pub(crate) struct SectionProperties {
     pub area_mm2: f64,
@@ -37,7 +37,7 @@ struct Sample {
 }
 
 impl SectionProperties {
-    /// Of a simple counter-clockwise polygon; `None` if it is not one.
+    /// Analyses an outline; `None` if it is not a simple counter-clockwise polygon.
     pub fn of(outline: &[Vector2]) -> Option<Self> {
         // Real blades lie far from the origin, which would cost the moments their digits.
         let origin = (outline.len() >= 3).then(|| polygon::centroid(outline))?;
@@ -49,9 +49,9 @@ impl SectionProperties {
         let area_mm2 = integral(&samples, |_| 1.0);
         let centroid = integral(&samples, |s| s.point) / area_mm2;
         samples.iter_mut().for_each(|sample| sample.point -= centroid);
-        let spread = integral(&samples, |s| s.point * s.point.transpose());
+        let inertia = integral(&samples, |s| s.point * s.point.transpose());
         let mean_warping = integral(&samples, |s| s.warping) / area_mm2;
-        let tilt = spread.try_inverse()? * integral(&samples, |s| s.point * s.warping);
+        let tilt = inertia.try_inverse()? * integral(&samples, |s| s.point * s.warping);
         for sample in &mut samples {
             sample.warping -= mean_warping + tilt.dot(&sample.point);
             sample.gradient -= tilt;
@@ -61,8 +61,8 @@ impl SectionProperties {
         let pretwist = |s: &Sample| s.gradient.perp(&(s.point + centroid - shear_centre));
         let mean_pretwist_strain = integral(&samples, pretwist) / area_mm2;
         let strain_moments = integral(&samples, |s| {
-            let g =
-                Vector4::new(-s.point.x, -s.point.y, pretwist(s) - mean_pretwist_strain, s.warping);
+            let strain = pretwist(s) - mean_pretwist_strain;
+            let g = Vector4::new(-s.point.x, -s.point.y, strain, s.warping);
             g * g.transpose()
         });
 
@@ -82,22 +82,22 @@ impl SectionProperties {
         Some(section)
     }
 
-    /// `integral((x, y) (x, y)^T)` about the centroid.
-    fn spread(&self) -> Matrix2<f64> {
+    /// The second moments `integral((x, y) (x, y)^T)` about the centroid.
+    fn inertia(&self) -> Matrix2<f64> {
         self.strain_moments.fixed_view::<2, 2>(0, 0).into()
     }
 
-    /// The greater, then the lesser.
+    /// The principal second moments of area, the greater first.
     pub fn principal_moments_mm4(&self) -> [f64; 2] {
-        let spread = self.spread();
-        let half_gap = ((spread.m11 - spread.m22) / 2.0).hypot(spread.m12);
-        [spread.trace() / 2.0 + half_gap, spread.trace() / 2.0 - half_gap]
+        let inertia = self.inertia();
+        let half_gap = ((inertia.m11 - inertia.m22) / 2.0).hypot(inertia.m12);
+        [inertia.trace() / 2.0 + half_gap, inertia.trace() / 2.0 - half_gap]
     }
 
-    /// From x to the direction in which the section is longest, counter-clockwise, in radians.
+    /// The angle from x to the section's longest direction, counter-clockwise, in radians.
     pub fn long_axis_angle(&self) -> f64 {
-        let spread = self.spread();
-        (2.0 * spread.m12).atan2(spread.m11 - spread.m22) / 2.0
+        let inertia = self.inertia();
+        (2.0 * inertia.m12).atan2(inertia.m11 - inertia.m22) / 2.0
     }
 
     pub fn warping_constant_mm6(&self) -> f64 {
@@ -109,11 +109,11 @@ impl SectionProperties {
         self.warping_fit.dot(&self.monomials()(point - self.centroid_mm))
     }
 
-    /// Cubic monomials of a point given from the centroid, in axes that give the section unit spread.
+    /// Cubic monomials of a point given from the centroid, in axes that give the section unit variance.
     fn monomials(&self) -> impl Fn(Vector2) -> SVector<f64, 10> + use<> {
-        let spread = self.spread() / self.area_mm2;
-        let shear = spread.m12 / spread.m11;
-        let radii = [spread.m11.sqrt(), (spread.m22 - shear * spread.m12).sqrt()];
+        let inertia = self.inertia() / self.area_mm2;
+        let shear = inertia.m12 / inertia.m11;
+        let radii = [inertia.m11.sqrt(), (inertia.m22 - shear * inertia.m12).sqrt()];
         move |point| {
             let (a, b) = (point.x / radii[0], (point.y - shear * point.x) / radii[1]);
             [1.0, a, b, a * a, a * b, b * b, a * a * a, a * a * b, a * b * b, b * b * b].into()
@@ -135,36 +135,32 @@ where
 
 /// The area `k A` of Timoshenko's beam, for a force that turns through every direction; `None` if
 /// the outline is no simple polygon. With Poisson's ratio left out, the shear stress of a unit force
-/// along d is `grad f`, where `-div grad f = d . spread^-1 (x, y)`. Its energy gives `1 / (k A)`.
+/// along d is `grad f`, where `-div grad f = d . inertia^-1 (x, y)`. Its energy gives `1 / (k A)`.
 pub(super) fn shear_area_mm2(outline: &[Vector2]) -> Option<f64> {
     let centroid = polygon::centroid(outline);
     let mesh = Mesh::fill(&outline.iter().map(|point| point - centroid).collect::<Vec<_>>())?;
-    let (mut moments, mut spread) =
-        (DMatrix::<f64>::zeros(mesh.nodes.len(), 2), Matrix2::<f64>::zeros());
-    for triangle in &mesh.triangles {
-        for (at, weight) in TRIANGLE_6 {
-            let shapes = mesh.shapes(triangle, at);
-            let moment = shapes.point * (weight * shapes.triangle_area);
-            spread += moment * shapes.point.transpose();
-            for (&node, value) in triangle.iter().zip(shapes.values) {
-                (0..2).for_each(|axis| moments[(node, axis)] += value * moment[axis]);
-            }
+    let mut moments = DMatrix::<f64>::zeros(mesh.nodes.len(), 2);
+    let mut inertia = Matrix2::<f64>::zeros();
+    for (triangle, shapes) in mesh.points() {
+        let moment = shapes.point * shapes.area;
+        inertia += moment * shapes.point.transpose();
+        for (&node, value) in triangle.iter().zip(shapes.values) {
+            (0..2).for_each(|axis| moments[(node, axis)] += value * moment[axis]);
         }
     }
-    let loads = moments * DMatrix::from_column_slice(2, 2, spread.try_inverse()?.as_slice());
+    let loads = moments * DMatrix::from_column_slice(2, 2, inertia.try_inverse()?.as_slice());
     Some(2.0 / loads.dot(&laplacian(&mesh)?.solve(loads.clone())))
 }
 
-/// Factored, with a free boundary.
+/// The factored Laplace operator of a mesh with a free boundary.
 fn laplacian(mesh: &Mesh) -> Option<Cholesky> {
     let size = mesh.nodes.len();
     let mut stiffness = CooMatrix::new(size, size);
     for triangle in &mesh.triangles {
         let mut element = SMatrix::<f64, 6, 6>::zeros();
-        for (at, weight) in TRIANGLE_6 {
-            let shapes = mesh.shapes(triangle, at);
+        for shapes in TRIANGLE_6.map(|rule| mesh.shapes(triangle, rule)) {
             let gradients = SMatrix::<f64, 2, 6>::from_columns(&shapes.gradients);
-            element += gradients.tr_mul(&gradients) * (weight * shapes.triangle_area);
+            element += gradients.tr_mul(&gradients) * shapes.area;
         }
         scatter(&mut stiffness, triangle, &element);
     }
@@ -175,27 +171,20 @@ fn laplacian(mesh: &Mesh) -> Option<Cholesky> {
 
 fn solve_warping(mesh: &Mesh) -> Option<Vec<Sample>> {
     let mut load = DMatrix::zeros(mesh.nodes.len(), 1);
-    for triangle in &mesh.triangles {
-        for (at, weight) in TRIANGLE_6 {
-            let shapes = mesh.shapes(triangle, at);
-            let area = weight * shapes.triangle_area;
-            for (&node, gradient) in triangle.iter().zip(shapes.gradients) {
-                load[node] -= gradient.dot(&spin(shapes.point)) * area;
-            }
+    for (triangle, shapes) in mesh.points() {
+        for (&node, gradient) in triangle.iter().zip(shapes.gradients) {
+            load[node] -= gradient.dot(&spin(shapes.point)) * shapes.area;
         }
     }
     let warping = laplacian(mesh)?.solve(load);
 
-    let sample = |triangle: &[usize; 6], (at, weight): ([f64; 3], f64)| {
-        let shapes = mesh.shapes(triangle, at);
-        Sample {
-            area: weight * shapes.triangle_area,
-            point: shapes.point,
-            warping: (0..6).map(|k| shapes.values[k] * warping[triangle[k]]).sum(),
-            gradient: (0..6).map(|k| shapes.gradients[k] * warping[triangle[k]]).sum(),
-        }
-    };
-    Some(mesh.triangles.iter().flat_map(|t| TRIANGLE_6.map(|rule| sample(t, rule))).collect())
+    let samples = mesh.points().map(|(triangle, shapes)| Sample {
+        area: shapes.area,
+        point: shapes.point,
+        warping: (0..6).map(|k| shapes.values[k] * warping[triangle[k]]).sum(),
+        gradient: (0..6).map(|k| shapes.gradients[k] * warping[triangle[k]]).sum(),
+    });
+    Some(samples.collect())
 }
 
 #[cfg(test)]
@@ -203,8 +192,8 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::geometry::shapes::{ellipse, rectangle};
     use crate::numerics::assert_near;
+    use crate::part::shapes::{ellipse, rectangle};
 
     /// The textbook shear coefficients for a Poisson's ratio of zero.
     #[test]

@@ -6,40 +6,48 @@
 
 use std::f64::consts::PI;
 
-use super::{Cutter, SectionProperties, StructureFault};
+use super::{Result, SectionProperties, StructureFault};
+use crate::tool::Cutter;
 
+/// The sections at which a cutter may break.
 #[derive(Clone)]
-pub(crate) struct Strength {
-    /// Height above the tip, then the section moduli in bending and in torsion.
-    sections: Vec<[f64; 3]>,
+pub(crate) struct CutterStrength {
+    sections: Vec<Section>,
     ratio: f64,
 }
 
-impl Strength {
+/// A height above the tip, and the section moduli there.
+#[derive(Clone)]
+struct Section {
+    height_mm: f64,
+    bending_mm3: f64,
+    torsion_mm3: f64,
+}
+
+impl CutterStrength {
     /// `ratio` is tensile over compressive strength.
-    pub fn of(cutter: &Cutter, ratio: f64) -> Result<Self, StructureFault> {
+    pub fn of(cutter: &Cutter, ratio: f64) -> Result<Self> {
         let radius_mm = cutter.radius_mm();
         let fluted = (cutter.tooth.outline(radius_mm, cutter.teeth))
             .and_then(|outline| SectionProperties::of(&outline))
             .ok_or(StructureFault::ToothFormImpossible)?;
-        let weakest_mm4 = fluted.principal_moments_mm4()[1];
-        let mut sections = vec![[
-            cutter.flute_length_mm,
-            weakest_mm4 / radius_mm,
-            fluted.torsion_constant_mm4 / radius_mm,
-        ]];
-        sections.extend(cutter.plain_steps().iter().map(|step| {
-            let modulus = PI * step.diameter_mm.powi(3) / 32.0;
-            [step.height_mm[1], modulus, 2.0 * modulus]
+        let mut sections = vec![Section {
+            height_mm: cutter.profile.flute_length_mm,
+            bending_mm3: fluted.principal_moments_mm4()[1] / radius_mm,
+            torsion_mm3: fluted.torsion_constant_mm4 / radius_mm,
+        }];
+        sections.extend(cutter.profile.shank_bodies().iter().map(|step| {
+            let bending_mm3 = PI * step.diameter_mm.powi(3) / 32.0;
+            Section { height_mm: step.height_mm[1], bending_mm3, torsion_mm3: 2.0 * bending_mm3 }
         }));
         Ok(Self { sections, ratio })
     }
 
-    /// Under a sideways force that acts `height_mm` above the tip, and a torque.
+    /// The greatest equivalent stress under a side force `height_mm` above the tip, and a torque.
     pub fn stress_mpa(&self, force_n: f64, height_mm: f64, torque_n_mm: f64) -> f64 {
-        let stress = |&[top_mm, in_bending, in_torsion]: &[f64; 3]| {
-            let (bending, shear) =
-                (force_n * (top_mm - height_mm).max(0.0) / in_bending, torque_n_mm / in_torsion);
+        let stress = |section: &Section| {
+            let bending = force_n * (section.height_mm - height_mm).max(0.0) / section.bending_mm3;
+            let shear = torque_n_mm / section.torsion_mm3;
             let combined = (bending * bending + 4.0 * shear * shear).sqrt();
             (1.0 - self.ratio) / 2.0 * bending + (1.0 + self.ratio) / 2.0 * combined
         };
@@ -56,10 +64,13 @@ mod tests {
     /// stress `(M + sqrt(M^2 + T^2)) / 2 W` for a brittle material.
     #[test]
     fn a_thin_neck_has_the_stress_of_a_round_shaft() {
-        let cutter =
-            Cutter { neck_diameter_mm: 6.0, neck_length_mm: 25.0, ..Cutter::plain(12.0, 0.0, 4) };
+        let cutter = Cutter::plain(12.0, 0.0, 4).reshaped(|profile| {
+            profile.neck_diameter_mm = 6.0;
+            profile.neck_length_mm = 25.0
+        });
         let (modulus, moment, torque) = (PI * 216.0 / 32.0, 100.0 * 40.0, 3000.0);
-        let stress = |ratio| Strength::of(&cutter, ratio).unwrap().stress_mpa(100.0, 3.0, torque);
+        let stress =
+            |ratio| CutterStrength::of(&cutter, ratio).unwrap().stress_mpa(100.0, 3.0, torque);
         assert_near(stress(1.0), 5000.0 / modulus, 1e-12);
         assert_near(stress(0.0), (moment + 5000.0) / (2.0 * modulus), 1e-12);
     }

@@ -1,7 +1,7 @@
 //! What holds the blade: clamps, centres and steady rests.
 
-use crate::geometry::StockState;
 use crate::numerics::Vector2;
+use crate::stock::StockState;
 
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema,
@@ -27,15 +27,12 @@ impl SupportKind {
     }
 }
 
+/// Where a support stands. A travelling one keeps `behind_mm` behind the cutter, on the machined
+/// side; a negative distance is ahead of it.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Place {
-    Fixed {
-        z_mm: f64,
-    },
-    /// Keeps this far behind the cutter, on the machined side; negative is ahead of it.
-    Travelling {
-        behind_mm: f64,
-    },
+pub(crate) enum SupportPosition {
+    Fixed { z_mm: f64 },
+    Travelling { behind_mm: f64 },
 }
 
 /// Stiffness in each direction: infinite where rigid, zero where free.
@@ -46,7 +43,7 @@ pub(crate) struct Springs {
     pub axial_n_mm: f64,
     pub tilt_n_mm_rad: f64,
     pub twist_n_mm_rad: f64,
-    /// Against the rate of twist, which warps the section.
+    /// The stiffness against the rate of twist, which warps the section.
     pub warping_n_mm3: f64,
 }
 
@@ -55,45 +52,45 @@ impl Springs {
         let held = f64::INFINITY;
         let centre = Self { x_n_mm: held, y_n_mm: held, ..Self::default() };
         let steady = Self { twist_n_mm_rad: held, ..centre };
+        let clamp = Self { axial_n_mm: held, tilt_n_mm_rad: held, warping_n_mm3: held, ..steady };
         match kind {
             SupportKind::Centre => centre,
             SupportKind::Steady => steady,
-            SupportKind::Clamp => {
-                Self { axial_n_mm: held, tilt_n_mm_rad: held, warping_n_mm3: held, ..steady }
-            }
+            SupportKind::Clamp => clamp,
         }
     }
 }
 
+/// A clamp, centre or steady rest, as springs that act at one point.
 #[derive(Debug, Clone)]
 pub(crate) struct Support {
     pub kind: SupportKind,
-    pub place: Place,
+    pub place: SupportPosition,
     pub point_mm: Vector2,
     pub springs: Springs,
-    /// The size of its body, where known; the tool path must clear it.
+    /// The size of the support's body, where known; the toolpath must clear it.
     pub diameter_mm: Option<f64>,
     pub width_mm: Option<f64>,
 }
 
 impl Support {
     pub fn rigid(kind: SupportKind, z_mm: f64, point_mm: Vector2) -> Self {
-        let (place, springs) = (Place::Fixed { z_mm }, Springs::rigid(kind));
+        let (place, springs) = (SupportPosition::Fixed { z_mm }, Springs::rigid(kind));
         Self { kind, place, point_mm, springs, diameter_mm: None, width_mm: None }
     }
 
     pub fn fixed_z_mm(&self) -> Option<f64> {
         match self.place {
-            Place::Fixed { z_mm } => Some(z_mm),
-            Place::Travelling { .. } => None,
+            SupportPosition::Fixed { z_mm } => Some(z_mm),
+            SupportPosition::Travelling { .. } => None,
         }
     }
 
-    /// Where it acts in a stock state. A travelling rest acts only while it is on the blade.
+    /// Where the support acts in a stock state. A travelling rest acts only while on the blade.
     pub fn z_mm(&self, state: StockState, span_mm: [f64; 2]) -> Option<f64> {
         match self.place {
-            Place::Fixed { z_mm } => Some(z_mm),
-            Place::Travelling { behind_mm } => {
+            SupportPosition::Fixed { z_mm } => Some(z_mm),
+            SupportPosition::Travelling { behind_mm } => {
                 let z = state.front_z_mm + if state.tip_first { behind_mm } else { -behind_mm };
                 (span_mm[0]..=span_mm[1]).contains(&z).then_some(z)
             }
@@ -101,10 +98,9 @@ impl Support {
     }
 }
 
-/// A clamp does alone. Otherwise it takes two fixed supports apart, one of which holds twist.
+/// Whether the supports stop all rigid motion: a clamp, or two fixed ones apart, one holding twist.
 pub(super) fn hold_the_blade(supports: &[Support]) -> bool {
-    let fixed =
-        || supports.iter().filter_map(|support| Some((support.kind, support.fixed_z_mm()?)));
+    let fixed = || supports.iter().filter_map(|s| Some((s.kind, s.fixed_z_mm()?)));
     fixed().any(|(kind, z)| match kind {
         SupportKind::Clamp => true,
         SupportKind::Steady => fixed().any(|(_, other)| (other - z).abs() > 1.0),
@@ -112,7 +108,7 @@ pub(super) fn hold_the_blade(supports: &[Support]) -> bool {
     })
 }
 
-/// The same supports. With no clamp, friction at the lowest fixed one takes the spanwise force.
+/// The supports, with friction at the lowest fixed one to take the spanwise force if no clamp does.
 pub(super) fn with_axial_hold(supports: &[Support]) -> Vec<Support> {
     let mut supports = supports.to_vec();
     if supports.iter().all(|support| support.springs.axial_n_mm == 0.0) {

@@ -2,9 +2,10 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::geometry::shapes::{bar, ellipse, placed, rectangle};
-use crate::geometry::{Allowance, Blade, Stock, StockState};
 use crate::numerics::{Vector2, Vector3, assert_near};
+use crate::part::Loft;
+use crate::part::shapes::{bar, ellipse, placed, rectangle};
+use crate::stock::{Allowance, OffsetStock, StockState};
 use crate::structure::SupportKind::{Centre, Clamp, Steady};
 use crate::structure::*;
 
@@ -14,10 +15,10 @@ const MODULUS: f64 = 200_000.0;
 const BENDING: f64 = MODULUS * PI * 625.0 / 4.0;
 const TORSION: f64 = 80_000.0 * PI * 625.0 / 2.0;
 
-fn model_of(blade: Blade, supports: &[Support]) -> Result<Box<dyn BladeModel>, StructureFault> {
-    let part = Part {
-        blade: blade.into(),
-        stock: Stock::new(Allowance::constant(5.0), 0.0),
+fn model_of(blade: Loft, supports: &[Support]) -> Result<Box<dyn Flexibility>, StructureFault> {
+    let workpiece = Workpiece {
+        blade: Arc::new(blade),
+        stock: OffsetStock::new(Allowance::constant(5.0), 0.0),
         elasticity: Elasticity {
             youngs_modulus_mpa: MODULUS,
             poisson_ratio: 0.25,
@@ -25,10 +26,10 @@ fn model_of(blade: Blade, supports: &[Support]) -> Result<Box<dyn BladeModel>, S
         },
         supports: supports.to_vec(),
     };
-    part.model(ModelKind::Rod)
+    workpiece.flexibility(ModelKind::Rod)
 }
 
-fn round_bar(supports: &[Support]) -> Result<Box<dyn BladeModel>, StructureFault> {
+fn round_bar(supports: &[Support]) -> Result<Box<dyn Flexibility>, StructureFault> {
     model_of(bar(&ellipse(5.0, 5.0, 90), LENGTH, 0.0), supports)
 }
 
@@ -81,7 +82,7 @@ fn the_front_makes_a_stepped_bar_in_either_direction() {
 #[test]
 fn a_steady_rest_holds_twist_and_can_travel() {
     let travelling =
-        Support { place: Place::Travelling { behind_mm: 400.0 }, ..rigid(Steady, 0.0) };
+        Support { place: SupportPosition::Travelling { behind_mm: 400.0 }, ..rigid(Steady, 0.0) };
     let state = StockState { front_z_mm: 0.0, tip_first: true };
     let expected = 7.0 * 400f64.powi(3) / (768.0 * BENDING) + 100.0 * 100.0 * 100.0 / TORSION;
     // A round bar's twist has a kink under the load, which cubic shapes round off.
@@ -105,7 +106,8 @@ fn a_spanwise_force_bends_a_leaning_bar() {
     let lean = 12.0;
     let root = placed(&ellipse(5.0, 5.0, 90), 0.0, 0.0);
     let tip = root.iter().map(|point| point + Vector3::new(lean, 0.0, LENGTH)).collect();
-    let model = model_of(Blade::loft(&[root, tip], 0.0).unwrap(), &[rigid(Clamp, 0.0)]).unwrap();
+    let model =
+        model_of(Loft::from_sections(&[root, tip], 0.0).unwrap(), &[rigid(Clamp, 0.0)]).unwrap();
     let point = Vector3::new(lean, 0.0, LENGTH);
     let sideways = model.at(StockState::FINISHED).unwrap().compliance(point, point).m13;
     assert_near(sideways, -lean * LENGTH.powi(2) / (3.0 * BENDING), 3e-3);

@@ -9,7 +9,7 @@ const JOB: &str = "[material]\nprofile = 'ti-6al-4v'\n[stock]\nallowance_mm = 0.
     [operation]\nfrom_z_mm = 62\nto_z_mm = 60\nstepover_mm = 1\nlead_deg = 15\n\
     [limits]\nchatter = 'off'\n[model]\nkind = 'rod'\nprove = false\nforced_vibration = false\n";
 
-/// With `job.toml`: a ball cutter on a stout bar, to which a plane's closed forms nearly apply.
+/// A folder whose `job.toml` has a ball cutter on a stout bar, to which a plane's closed forms nearly apply.
 fn shop() -> Scratch {
     let scratch = Scratch::new();
     scratch.write("bar.csv", twisted_bar(&ellipse(42.0, 40.0, 96), 120.0, 0.0));

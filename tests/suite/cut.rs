@@ -23,7 +23,7 @@ const JOB: &str = "[material]\nkt_mpa = 800\nkr_mpa = 300\nka_mpa = 150\n\
                    [cut]\naxial_depth_mm = 4\nradial_depth_mm = 2\nspindle_rpm = 9000\n\
                    feed_per_tooth_mm = 0.1\n\
                    [dynamics]\nprocess_damping_n_mm = 0\n";
-/// With this, nothing is near chatter, so the search for it ends at once.
+/// A setting that keeps every cut far from chatter, so that the search for it ends at once.
 const NO_VIBRATION: &str =
     "dynamics.mode=[{body='workpiece', frequency_hz=1e3, stiffness_n_mm=1e12, damping_ratio=0.1}]";
 

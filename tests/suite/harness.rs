@@ -5,18 +5,20 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
+use proptest::strategy::Strategy;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::Value;
 
 pub const STEEL: &str = "[material]\nyoungs_modulus_mpa = 200000\npoisson_ratio = 0.25\n\
                          density_kg_m3 = 7850\nkt_mpa = 3000\nkr_mpa = 2100\nka_mpa = 485\n";
 
-/// For a test of the planner alone, or of a program's text.
+/// Skips the proof, in a test of the planner alone or of a program's text.
 pub const UNPROVED: &str = "model.prove=false";
 
-/// For a test that has nothing to do with chatter. Unless it is enforced, the program is the same.
+/// Skips the search for chatter. Unless that limit is enforced, the program is the same.
 pub const NO_CHATTER: &str = "limits.chatter=off";
 
-/// For a test of a verdict, and not of what would change it.
+/// Skips the search for remedies, in a test of the verdict alone.
 pub const NO_REMEDIES: &str = "model.remedies=false";
 
 /// A path within the repository, with forward slashes so that it can stand in a job.
@@ -50,20 +52,24 @@ pub fn output_of(command: &mut std::process::Command) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
+/// A temporary folder, in which the program runs.
 pub struct Scratch(tempfile::TempDir);
 
+/// How one run of the program ended, and what it printed.
 pub struct Run {
     pub status: i32,
     pub stdout: String,
     pub stderr: String,
 }
 
+/// The files that a successful `plan` wrote.
 pub struct Planned {
     pub summary: Value,
     pub program: String,
     pub blocks: Vec<Block>,
 }
 
+/// A row of `blocks.csv`, by column name.
 pub struct Block(BTreeMap<String, String>);
 
 impl Scratch {
@@ -71,7 +77,7 @@ impl Scratch {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With `job.toml`: a short stretch of the 320 mm sample, quick to plan, in a rigid holder.
+    /// A folder whose `job.toml` is quick to plan: 10 mm of the 320 mm sample, in a rigid holder.
     pub fn with_short_job() -> Self {
         let scratch = Self::new();
         let job = std::fs::read_to_string(project("samples/ip320.toml")).unwrap();
@@ -223,18 +229,18 @@ pub fn assert_near(value: f64, expected: f64, tolerance: f64) -> f64 {
     100.0 * error
 }
 
-/// Seeded numbers, by the multiplier of Knuth's MMIX.
-pub struct Random(pub u64);
-
-impl Random {
-    pub fn between(&mut self, least: f64, greatest: f64) -> f64 {
-        self.0 =
-            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        least + (greatest - least) * (self.0 >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    pub fn below(&mut self, count: usize) -> usize {
-        self.between(0.0, count as f64) as usize
+/// Runs a property test on `cases` values, which are the same in every run with that seed.
+/// A value that fails is shrunk, and then printed.
+#[track_caller]
+pub fn for_all<S: Strategy>(seed: u64, cases: u32, values: S, test: impl Fn(S::Value)) {
+    let rng_seed = RngSeed::Fixed(seed);
+    let config = Config { cases, rng_seed, failure_persistence: None, ..Config::default() };
+    let outcome = TestRunner::new(config).run(&values, |value| {
+        test(value);
+        Ok(())
+    });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
     }
 }
 

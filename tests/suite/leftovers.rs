@@ -11,7 +11,7 @@ const TWO_PASSES: [&str; 4] = [
     "operation.to_z_mm=95",
 ];
 
-/// Of the blocks in the middle of a flank and of the span.
+/// A column's mean over the blocks in the middle of a flank and of the span.
 fn mean(blocks: &[Block], column: &str) -> f64 {
     let is_inside = |b: &&Block| {
         b.get("x_mm").abs() < 8.0

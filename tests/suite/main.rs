@@ -11,6 +11,7 @@ mod faults;
 mod feeds;
 mod harness;
 mod lathe;
+mod layers;
 mod leftovers;
 mod manual;
 mod measured;

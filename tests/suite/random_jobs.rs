@@ -17,7 +17,7 @@ const CUTTERS: [&str; 6] = [
 ];
 const POSTS: [&str; 6] = ["linuxcnc", "fanuc", "haas", "siemens", "heidenhain", "apt"];
 /// Half of the jobs have one of these.
-const WAYS: [&str; 7] = [
+const OPTIONS: [&str; 7] = [
     "milling = 'conventional'",
     "milling = 'conventional'",
     "lead_deg = [15, 35]",
@@ -30,14 +30,30 @@ const WAYS: [&str; 7] = [
 const FEEDS: [&str; 2] =
     ["feed_per_tooth_mm = [0.0002, 0.1]", "feed_per_tooth_mm = [0.0002, 0.25]"];
 
-/// What a run of jobs came to.
+/// Seeded numbers, by the multiplier of Knuth's MMIX. A seed must name the same job for good, since
+/// tests and the benchmark choose jobs by it, and proptest's values may change with its version.
+struct Random(u64);
+
+impl Random {
+    fn between(&mut self, least: f64, greatest: f64) -> f64 {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        least + (greatest - least) * (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    fn below(&mut self, count: usize) -> usize {
+        self.between(0.0, count as f64) as usize
+    }
+}
+
+/// The outcomes of a range of jobs.
 #[derive(Default)]
 pub struct Sweep {
     /// How many exited 0, 2 and 3 in the end.
     pub passed: usize,
     pub refused: usize,
     pub unmet: usize,
-    /// Of those that passed, how many needed a wider limit than their own.
+    /// How many of the passed jobs needed a wider limit than their own.
     pub widened: usize,
     /// Simulated deviation over its limit, in each plan where deflection sets a feed.
     pub limit_used: Vec<f64>,
@@ -51,7 +67,8 @@ pub fn median(values: &[f64]) -> f64 {
     values[values.len() / 2]
 }
 
-/// Round at both edges, thinner at one, sharp at one (NACA's four digits), or sharp at both.
+/// A section that is round at both edges, thinner at one, sharp at one (NACA's four digits),
+/// or sharp at both.
 fn section(random: &mut Random) -> Vec<[f64; 2]> {
     let (chord, thickness) = (random.between(22.0, 70.0), random.between(0.05, 0.2));
     let (camber, kind) = (random.between(-0.08, 0.08), random.below(4));
@@ -78,7 +95,7 @@ fn job(seed: u64) -> (Scratch, f64) {
     let (z, limit_mm) = (length * random.between(0.45, 0.65), random.between(0.01, 0.06));
     let (allowance_mm, limit_mm) = (random.between(0.3, 1.2), (limit_mm * 1e3).round() / 1e3);
     let [from, to] = [[z + 4.0, z], [z, z + 4.0]][usize::from(random.below(4) == 0)];
-    let [has_feeds, has_way] = [0.8, 0.5].map(|share| random.between(0.0, 1.0) < share);
+    let [has_feeds, has_option] = [0.8, 0.5].map(|share| random.between(0.0, 1.0) < share);
     let mut any = |choices: &[&'static str]| choices[random.below(choices.len())];
     let job = format!(
         "blade = {{ file = 'blade.csv', units = 'mm' }}\nmaterial.profile = '{}'\ntool.profile = '{}'\n\
@@ -92,7 +109,7 @@ fn job(seed: u64) -> (Scratch, f64) {
         any(&["0", "0.2"]),
         any(&["0.02", "0.05"]),
         if has_feeds { any(&FEEDS) } else { "" },
-        if has_way { any(&WAYS) } else { "" },
+        if has_option { any(&OPTIONS) } else { "" },
     );
     scratch.write("job.toml", job);
     (scratch, limit_mm)

@@ -11,7 +11,7 @@ use crate::report::index::{Entry, Status};
 use crate::report::{Delivery, files};
 
 const NAME: &str = ".batch.json";
-/// Besides the program, all that a job of any kind may have left.
+/// The files, besides the program, that a job of any kind may have left.
 const OUTPUTS: [&str; 5] = [files::SUMMARY, "report.html", "blocks.csv", "surface.vtk", NAME];
 
 #[derive(Serialize, Deserialize)]
@@ -26,7 +26,7 @@ fn digest(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Of this version, the options, and the contents of the files. Their names and dates play no part.
+/// A digest of this version, the options and the files' contents, but not their names or dates.
 pub(super) fn fingerprint(options: &str, inputs: &[PathBuf]) -> String {
     let contents: String =
         inputs.iter().map(|path| digest(&std::fs::read(path).unwrap_or_default())).collect();
@@ -34,7 +34,7 @@ pub(super) fn fingerprint(options: &str, inputs: &[PathBuf]) -> String {
 }
 
 impl Record {
-    /// `None` unless there is one, and it is of the same inputs.
+    /// The folder's record, if it has one that was made from the same inputs.
     pub fn read(folder: &Path, fingerprint: &str) -> Option<Self> {
         serde_json::from_slice::<Self>(&std::fs::read(folder.join(NAME)).ok()?)
             .ok()

@@ -1,10 +1,13 @@
+//! `vanecut inspect` for the file of a single airfoil section.
+
 use std::path::Path;
 
 use crate::cli::{Outcome, two_columns};
-use crate::geometry::polygon;
-use crate::geometry::read::Airfoil;
 use crate::input::Result;
-use crate::report::{charts, rounded};
+use crate::numerics::polygon;
+use crate::part::read::Airfoil;
+use crate::report::milling::charts;
+use crate::report::rounded;
 
 pub(super) fn describe(airfoil: &Airfoil, file: &Path, chart: Option<&Path>) -> Result<Outcome> {
     let points = &airfoil.points;

@@ -1,3 +1,5 @@
+//! `vanecut inspect` for an NC program.
+
 use std::path::Path;
 
 use serde_json::json;
@@ -5,10 +7,12 @@ use serde_json::json;
 use crate::cli::{Outcome, two_columns};
 use crate::input::{Error, LengthUnit, Result};
 use crate::job::{check_language, find_post};
-use crate::nc::Mounting;
-use crate::nc::read::{self, ControlState, Listing, Source};
+use crate::machine::Joints;
+use crate::nc::read::{ControlState, Listing, Source};
+use crate::nc::{ProgramFrame, read};
 use crate::numerics::spaced;
-use crate::report::{Unread, charts, clock, list_of_lines, rounded};
+use crate::report::milling::{LineGroup, charts};
+use crate::report::{clock, list_of_lines, rounded};
 
 /// On a control that starts in `units`. A Y that the program never names is taken as zero.
 fn listing(source: Source, post_name: &str, units: Option<LengthUnit>) -> Result<Listing> {
@@ -20,7 +24,7 @@ fn listing(source: Source, post_name: &str, units: Option<LengthUnit>) -> Result
     }
     let (post, _) = find_post(post_name, Path::new(""))?;
     check_language(&source, &post, post_name)?;
-    let mounting = Mounting { wrap: post.modes.rotary_wrap[0], ..Mounting::default() };
+    let mounting = ProgramFrame { wrap: post.modes.rotary_wrap[0], ..ProgramFrame::default() };
     let mut control =
         ControlState { is_in_inches: units == Some(LengthUnit::Inch), ..ControlState::default() };
     let listing = read::read_on(&control, source, post.dialect, mounting);
@@ -34,11 +38,13 @@ fn listing(source: Source, post_name: &str, units: Option<LengthUnit>) -> Result
 /// The least and greatest X, Y, Z and angle of all the places that are known.
 fn extents(listing: &Listing) -> [[f64; 2]; 4] {
     let mut extents: [Option<[f64; 2]>; 4] = [None; 4];
-    for whole in listing.moves.iter().filter(|whole| whole.is_end_known || whole.feed.is_some()) {
+    for motion in
+        listing.toolpath.moves.iter().filter(|motion| motion.is_end_known || motion.feed.is_some())
+    {
         // Any start that is known is the end of the move before.
-        let pieces = if whole.is_at_home { 1.0 } else { whole.pieces(1e-4).min(1e4) };
-        for at in spaced(0.0, 1.0, pieces as usize).skip(1).map(|share| whole.at(share)) {
-            for (extent, &value) in extents.iter_mut().zip(&at.linear_mm.push(at.rotary_deg)) {
+        let pieces = if motion.is_at_home { 1.0 } else { motion.chord_count(1e-4).min(1e4) };
+        for at in spaced(0.0, 1.0, pieces as usize).skip(1).map(|share| motion.at(share)) {
+            for (extent, &value) in extents.iter_mut().zip(&at.vector()) {
                 *extent = Some(
                     extent.map_or([value; 2], |[low, high]| [low.min(value), high.max(value)]),
                 );
@@ -65,18 +71,18 @@ pub(super) fn describe(
     }
     let extents = extents(&listing);
     let (feed_moves, untimed) = (
-        listing.feeds().count(),
-        listing.feeds().filter(|(_, feed)| feed.duration_s.is_none()).count(),
+        listing.toolpath.feeds().count(),
+        listing.toolpath.feeds().filter(|(_, feed)| feed.duration_s.is_none()).count(),
     );
     let (rapid_moves, arcs) = (
-        listing.moves.len() - feed_moves,
-        listing.moves.iter().filter(|whole| !whole.is_straight()).count(),
+        listing.toolpath.moves.len() - feed_moves,
+        listing.toolpath.moves.iter().filter(|motion| !motion.is_straight()).count(),
     );
     let stated_units = (listing.is_in_inches)
         .map(|inches| if inches { LengthUnit::Inch } else { LengthUnit::Millimetre });
     let units = stated_units.or(given_units).map(|unit| unit.to_string());
     let (unread, other_axes) =
-        (Unread::all_of(&listing.unverified()), listing.other_axes.iter().collect::<String>());
+        (LineGroup::all_of(&listing.unverified()), listing.other_axes.iter().collect::<String>());
 
     let mut warnings: Vec<String> = unread
         .iter()
@@ -100,28 +106,35 @@ pub(super) fn describe(
         ("Dialect", format!("{post_name}, in {}", units.as_deref().unwrap_or("mm"))),
         (
             "Tools",
-            if listing.tools.is_empty() { "none named".into() } else { listing.tools.join(", ") },
+            if listing.toolpath.tools.is_empty() {
+                "none named".into()
+            } else {
+                listing.toolpath.tools.join(", ")
+            },
         ),
         ("Moves", format!("{feed_moves} at feed, {arcs} of them arcs, and {rapid_moves} rapid")),
-        ("Feed time", clock(listing.feed_time_s())),
+        ("Feed time", clock(listing.toolpath.feed_time_s())),
     ];
-    rows.extend(["X", "Y", "Z", "A"].into_iter().zip(extents).map(|(axis, [low, high])| {
-        (axis, format!("{low} to {high} {}", if axis == "A" { "deg" } else { "mm" }))
-    }));
+    let extent = |((joint, unit), [low, high]): ((_, &str), [f64; 2])| {
+        (joint, format!("{low} to {high} {unit}"))
+    };
+    rows.extend(Joints::NAMES.into_iter().zip(extents).map(extent));
     rows.extend((!other_axes.is_empty()).then(|| ("Other axes", other_axes.clone())));
+    let keys = Joints::NAMES.map(|(joint, unit)| format!("{}_{unit}", joint.to_lowercase()));
+    let by_joint: serde_json::Value = keys.into_iter().zip(extents.map(Vec::from)).collect();
     Ok(Outcome {
         json: json!({
             "kind": "program",
             "dialect": post_name,
             "units": units,
             "lines": listing.source.line_count(),
-            "tools": listing.tools,
+            "tools": listing.toolpath.tools,
             "feed_moves": feed_moves,
             "rapid_moves": rapid_moves,
             "arcs": arcs,
-            "feed_time_s": rounded(listing.feed_time_s(), 3),
-            "dwell_s": rounded(listing.dwell_s, 3),
-            "extents": { "x_mm": extents[0], "y_mm": extents[1], "z_mm": extents[2], "a_deg": extents[3] },
+            "feed_time_s": rounded(listing.toolpath.feed_time_s(), 3),
+            "dwell_s": rounded(listing.toolpath.dwell_s, 3),
+            "extents": by_joint,
             "other_axes": other_axes,
             "not_understood": unread,
             "warnings": warnings,

@@ -1,19 +1,20 @@
 //! The numbers of one column, each in the unit that its cell or else its heading names.
 
 use super::{Row, measure};
-use crate::input::{Error, Result, Text, Unit};
+use crate::input::{Result, Text, Unit};
 
+/// Reads the cells of one column, and converts them to one unit.
 pub(crate) struct Column {
     pub index: usize,
-    /// For errors.
+    /// What errors call the column.
     name: String,
-    /// Of a cell that names none; `None` where the other cells leave it in doubt.
+    /// The unit of a bare number; `None` where the other cells leave it in doubt.
     bare: Option<Unit>,
-    /// Of the values that are read.
+    /// The unit in which values are returned.
     target: Unit,
 }
 
-/// The units that are typed in some columns and that measure what `like` does, each once.
+/// The distinct units that are typed in `columns` and that `like` accepts.
 pub(crate) fn typed_units<'a>(
     rows: impl IntoIterator<Item = &'a Row>,
     columns: &[usize],
@@ -39,7 +40,7 @@ impl Column {
         Self { index, name, bare, target }
     }
 
-    /// Read in its `usual` unit, which a bare number is taken to have unless the heading names
+    /// A column read in its `usual` unit. A bare number has that unit too, unless the heading names
     /// another, or a cell does and so leaves it in doubt.
     pub fn with_usual(
         index: usize,
@@ -55,26 +56,25 @@ impl Column {
 
     pub fn value(&self, row: &Row, text: &Text) -> Result<f64> {
         let (cell, name) = (row.cell(self.index), &self.name);
-        let refuse =
-            |cause: String, cure: &str| Error::new(cause).at(text.line(row.line)).cure(cure);
-        let Some((value, own)) = measure(cell) else {
+        let refuse = |cause: String, cure| Err(text.error_at(row.line, cause, cure));
+        let Some((value, typed)) = measure(cell) else {
             let cause = match cell {
                 "" => format!("{name} has no value"),
                 _ => format!("`{cell}` in {name} is not a number"),
             };
-            return Err(refuse(cause, "correct the value, or remove the row"));
+            return refuse(cause, "correct the value, or remove the row");
         };
-        match own.or(self.bare).map(|unit| unit.ratio_to(self.target)) {
+        match typed.or(self.bare).map(|unit| unit.ratio_to(self.target)) {
             Some(Some(ratio)) if (value * ratio).is_finite() => Ok(value * ratio),
-            Some(_) => Err(refuse(
+            Some(_) => refuse(
                 format!("the unit of `{cell}` does not fit {name}"),
                 "correct the unit, in the cell or in the heading",
-            )),
+            ),
             None if value == 0.0 => Ok(0.0),
-            None => Err(refuse(
+            None => refuse(
                 format!("`{cell}` in {name} has no unit, and other cells leave it in doubt"),
                 "give its unit in the cell, or in the heading",
-            )),
+            ),
         }
     }
 }

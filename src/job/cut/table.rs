@@ -7,43 +7,32 @@ use std::path::Path;
 use serde_json::Value;
 
 use self::heading::{Heading, Meaning};
-use super::{CutJob, KEYS, test_cut};
-use crate::input::table::{self, Column, Row};
-use crate::input::{Error, Result, Text, Unit, did_you_mean};
-use crate::planning::TestCut;
-use crate::toolpath::Milling;
+use super::{KEYS, StatedCut, test_cut};
+use crate::input::table::{Column, Row};
+use crate::input::{Error, Result, Text, Unit, did_you_mean, table};
+use crate::order::{CutMeasurements, TabledCut};
+use crate::path::Milling;
 
 const MOST_ROWS: usize = 5000;
 
-pub(crate) struct TabledCut {
-    pub line: usize,
-    pub cut: TestCut,
-    pub measured: Measurements,
-    /// The cells that do not set the cut, by their columns' names.
-    pub carried: Vec<(String, Value)>,
-}
-
-#[derive(Default)]
-pub(crate) struct Measurements {
-    pub mean_force_n: [Option<f64>; 3],
-    pub wall_error_mm: Option<f64>,
-    pub has_chatter: Option<bool>,
-}
-
 struct Reader<'a> {
-    job: &'a CutJob,
+    stated: &'a StatedCut,
     text: &'a Text,
     columns: Vec<(Heading, Option<Column>)>,
 }
 
-impl CutJob {
-    pub fn read_cuts(&self, path: &Path, warnings: &mut Vec<String>) -> Result<Vec<TabledCut>> {
+impl StatedCut {
+    pub(super) fn read_cuts(
+        &self,
+        path: &Path,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<TabledCut>> {
         let text = with_cells_unwrapped(&Text::read(path)?);
         let mut rows = table::rows(&text);
         rows.retain(|row| !row.cells.is_empty());
         let (headings, line, body) = heading::find(&rows, &text, warnings)?;
         let has = |index| headings.iter().any(|heading| heading.meaning == Meaning::Key(index));
-        if let Some(index) = (0..4).find(|&index| self.stated[index].is_none() && !has(index)) {
+        if let Some(index) = (0..4).find(|&index| self.values[index].is_none() && !has(index)) {
             return Err(Error::new(format!("neither the table nor [cut] gives `{}`", KEYS[index]))
                 .at(text.line(line))
                 .cure("add that column, or give the key in the job's [cut]"));
@@ -55,7 +44,7 @@ impl CutJob {
             (heading, column)
         };
         let columns = headings.into_iter().enumerate().map(column).collect();
-        let reader = Reader { job: self, text: &text, columns };
+        let reader = Reader { stated: self, text: &text, columns };
         let body: Vec<&Row> = body.iter().filter(|row| reader.is_cut(row, warnings)).collect();
         if !(1..=MOST_ROWS).contains(&body.len()) {
             return Err(Error::new(format!("the table has {} cuts", body.len()))
@@ -67,7 +56,7 @@ impl CutJob {
 }
 
 impl Reader<'_> {
-    /// Not a comment, a note, a total, or the heading again at the top of a page.
+    /// Whether a row is a cut, and not a comment, a note, a total or a repeated heading.
     fn is_cut(&self, row: &Row, warnings: &mut Vec<String>) -> bool {
         let is_heading =
             row.cells.iter().map(|cell| cell.as_str()).eq(self.columns.iter().map(|c| &c.0.name));
@@ -95,8 +84,8 @@ impl Reader<'_> {
             return Err(placed(Error::new("this row has more cells than the heading"))
                 .cure("name every column; with decimal commas, separate them by semicolons"));
         }
-        let (mut values, mut milling) = (self.job.stated, self.job.milling);
-        let (mut measured, mut carried) = (Measurements::default(), Vec::new());
+        let (mut values, mut milling) = (self.stated.values, self.stated.milling);
+        let (mut measured, mut carried) = (CutMeasurements::default(), Vec::new());
         for (index, (heading, column)) in self.columns.iter().enumerate() {
             let (cell, meaning) = (row.cell(index), heading.meaning);
             let is_left_out = match meaning {
@@ -115,7 +104,7 @@ impl Reader<'_> {
             };
             match (meaning, number) {
                 (Meaning::Key(key), Some(value)) => {
-                    values[key] = Some(self.job.checked(key, KEYS[key], value).map_err(placed)?);
+                    values[key] = Some(self.stated.checked(key, KEYS[key], value).map_err(placed)?);
                 }
                 (Meaning::Key(key), None) => {
                     warnings.push(format!("empty cells of `{}` take the job's value", KEYS[key]));
@@ -194,7 +183,7 @@ fn has_chatter(cell: &str) -> Option<bool> {
     }
 }
 
-/// A number as a number, unless a leading zero or its length shows it to be a label.
+/// A cell as JSON: a number, unless a leading zero or its length shows it to be a label.
 fn as_typed(cell: &str) -> Value {
     let is_digits = cell.bytes().all(|byte| byte.is_ascii_digit());
     match (cell.parse::<i64>(), table::number(cell)) {

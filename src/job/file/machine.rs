@@ -3,19 +3,13 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::job::values::{EachAxis, Finite, Interval, Name, NotNegative, Positive};
+use crate::input::{EachAxis, Finite, Interval, Name, NotNegative, Positive};
+use crate::machine::RotaryLetter;
 use crate::nc::{FeedMode, Units, Wrap};
-
-#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
-pub(in crate::job) enum RotaryLetter {
-    A,
-    B,
-    C,
-}
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [machine] table")]
-pub(in crate::job) struct MachineTable {
+pub(crate) struct MachineTable {
     pub profile: Option<Name>,
     pub description: Option<String>,
     pub source: Option<String>,

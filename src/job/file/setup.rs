@@ -3,12 +3,12 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::job::values::Finite;
+use crate::input::Finite;
 use crate::nc::read::WholeNumbers;
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [setup] table")]
-pub(in crate::job) struct SetupTable {
+pub(crate) struct SetupTable {
     pub rotary_axis_mm: Option<Vec<Finite>>,
     pub work_offset: Option<u32>,
     pub program_number: Option<u32>,
@@ -26,7 +26,7 @@ pub(in crate::job) struct SetupTable {
 /// One of several work offsets or presets that a program uses.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a [[setup.datum]] table")]
-pub(in crate::job) struct DatumTable {
+pub(crate) struct DatumTable {
     pub number: u32,
     pub zero_mm: [Finite; 3],
     pub zero_deg: Option<Finite>,

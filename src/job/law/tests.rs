@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::cutting::tests::engage_plate;
-use crate::cutting::{Coefficients, ForceLaw, Load};
 use crate::job::Job;
 use crate::job::library::Kind;
 use crate::numerics::{Vector3, assert_near};
+use crate::physics::cutting::tests::engage_plate;
+use crate::physics::cutting::{Coefficients, CuttingForces, ForceLaw};
 
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -25,7 +25,10 @@ fn job(settings: &[&str]) -> Job {
 
 fn law_and_warnings(settings: &[&str]) -> (ForceLaw, String) {
     let (job, mut warnings) = (job(settings), Vec::new());
-    (job.cutting().force_law(&job.cutter().unwrap(), &mut warnings).unwrap(), warnings.concat())
+    (
+        job.cutting().force_law(&job.cutting().cutter().unwrap(), &mut warnings).unwrap(),
+        warnings.concat(),
+    )
 }
 
 fn law(settings: &[&str]) -> ForceLaw {
@@ -97,7 +100,10 @@ fn a_job_s_own_law_beside_a_profile_is_what_it_was_in_the_release() {
         }
     }
     let own = job(&["material.kt_mpa=1700"]);
-    assert_eq!(own.cutting().uneven_chips(&own.cutter().unwrap()).unwrap().least_chip_mm, 0.0);
+    assert_eq!(
+        own.cutting().uneven_chips(&own.cutting().cutter().unwrap()).unwrap().least_chip_mm,
+        0.0
+    );
 }
 
 #[test]
@@ -120,12 +126,12 @@ fn a_coefficient_beside_a_profile_stands_as_it_is_given() {
 #[test]
 fn a_worn_flank_raises_the_force_on_the_wall_by_two_thirds_or_more() {
     for (depth_mm, width_mm, feed_mm, wear) in [(3.5, 0.6, 0.05, 0.211), (4.0, 0.7, 0.03, 0.2)] {
-        let cutter = job(&[]).cutter().unwrap();
+        let cutter = job(&[]).cutting().cutter().unwrap();
         let engagement = engage_plate(&cutter, 0.0, depth_mm, Some(width_mm));
         let on_wall = |law: ForceLaw| {
-            let forces = Load::of(&engagement, &cutter, &law).unwrap().force_n;
+            let forces = CuttingForces::of(&engagement, &cutter, &law).unwrap().force_n;
             let sum: Vector3 = forces.iter().map(|force| force.at(feed_mm)).sum();
-            engagement.pose.direction_to_blade(sum).z
+            engagement.pose.direction_to_part(sum).z
         };
         let worn = law(&[&format!("tool.flank_wear_mm=[0, {wear}]")]);
         let rise = on_wall(worn) / on_wall(law(&[])) - 1.0;
@@ -151,7 +157,7 @@ fn stiffness_error([diameter, overhang, modulus, collet, measured]: [f64; 5]) ->
         "tool={{ diameter_mm = {diameter}, teeth = 4, flute_length_mm = {overhang}, \
          overhang_mm = {overhang}, youngs_modulus_mpa = {modulus}, holder_stiffness_n_mm = {collet} }}"
     );
-    let stiffness = job(&[&tool]).cutter().unwrap().tip_stiffness_n_mm().unwrap();
+    let stiffness = job(&[&tool]).cutting().cutter().unwrap().tip_stiffness_n_mm().unwrap();
     println!("{stiffness:.0} N/mm against {measured}");
     stiffness / measured - 1.0
 }
@@ -179,10 +185,14 @@ fn only_a_job_that_says_nothing_of_its_holder_gets_the_typical_one() {
         (&["tool.holder=hydraulic", "tool.holder_stiffness_n_mm=9e3"], [9e3, RIGID, 0.003], false),
     ] {
         let job = job(settings);
-        let cutter = job.cutter().unwrap();
+        let cutter = job.cutting().cutter().unwrap();
         let (holder, uneven) = (cutter.holder, job.cutting().uneven_chips(&cutter).unwrap());
-        let found = [holder.stiffness_n_mm, holder.tilt_stiffness_n_mm_rad, uneven.runout_mm];
-        assert_eq!((found, job.holder_warning().is_some()), (expected, is_warned), "{settings:?}");
-        assert_eq!(holder.diameter_mm, 20.0);
+        let found = [holder.sideways_n_mm, holder.tilt_n_mm_rad, uneven.runout_mm];
+        assert_eq!(
+            (found, job.cutting().holder_warning().is_some()),
+            (expected, is_warned),
+            "{settings:?}"
+        );
+        assert_eq!(cutter.profile.holder_diameter_mm, 20.0);
     }
 }

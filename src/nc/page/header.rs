@@ -2,11 +2,13 @@
 
 use minijinja::Value;
 
-use super::{Page, Variables};
+use super::Variables;
 use crate::input::Result;
+use crate::machine::Joints;
+use crate::nc::ProgramText;
 use crate::numerics::Vector3;
-use crate::toolpath::Axes;
 
+/// The facts of a job that a program states in its comments and set-up blocks.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Header {
     pub job: String,
@@ -31,7 +33,7 @@ pub(crate) struct Header {
 }
 
 impl Header {
-    pub(super) fn variables(&self, page: &Page) -> Result<Variables> {
+    pub(super) fn variables(&self, page: &ProgramText) -> Result<Variables> {
         let post = page.post;
         let [stock_x, stock_y, stock_z] = [0, 1, 2].map(|axis| self.blank_range(page, axis));
         let [tolerance, angle_tolerance] = self.control_tolerances(page);
@@ -61,9 +63,9 @@ impl Header {
     }
 
     /// The blank's least and greatest coordinate in the program, rounded outwards to 0.1 mm.
-    fn blank_range(&self, page: &Page, axis: usize) -> Result<Value> {
+    fn blank_range(&self, page: &ProgramText, axis: usize) -> Result<Value> {
         let written = |&linear_mm: &Vector3| {
-            let machine = Axes { linear_mm, rotary_deg: 0.0 };
+            let machine = Joints { linear_mm, rotary_deg: 0.0 };
             page.style.mounting.to_written(machine, true).linear_mm[axis]
         };
         let tenths = || self.blank_mm.iter().map(|point| 10.0 * written(point));
@@ -77,35 +79,29 @@ impl Header {
     /// Its error adds to that of the blocks themselves, and a gouge of twice the path tolerance
     /// breaks the limits. So the linear axes get half the path tolerance, and the rotary axis a
     /// quarter of it at the blank's largest radius.
-    fn control_tolerances(&self, page: &Page) -> [Result<Value>; 2] {
+    fn control_tolerances(&self, page: &ProgramText) -> [Result<Value>; 2] {
         let radius_mm = self.blank_mm.iter().map(|point| point.yz().norm()).fold(1.0, f64::max);
-        [
-            (self.path_tolerance_mm / 2.0 / page.style.unit_mm(), page.decimals()),
-            (
-                (self.path_tolerance_mm / 4.0 / radius_mm).to_degrees(),
-                page.post.numbers.rotary_decimals,
-            ),
-        ]
-        .map(|(tolerance, decimals)| {
+        let length = self.path_tolerance_mm / 2.0 / page.style.unit_mm();
+        let angle_deg = (self.path_tolerance_mm / 4.0 / radius_mm).to_degrees();
+        let word = |tolerance: f64, decimals: u32| {
             // Rounded down, but not to zero, which some controls take as no bound at all.
             let steps = 10f64.powi(decimals as i32);
             let rounded = (tolerance * steps + 1e-6).floor().max(1.0) / steps;
             Ok(page.post.number(rounded, decimals)?.into())
-        })
+        };
+        [word(length, page.decimals()), word(angle_deg, page.post.numbers.rotary_decimals)]
     }
 }
 
 /// Letters, digits and `_`, starting with two letters, as the strictest control wants a name.
 fn program_name(job: &str) -> String {
-    let plain: String = job
-        .chars()
-        .map(|c| if c.is_ascii_alphanumeric() { c.to_ascii_uppercase() } else { '_' })
-        .collect();
+    let keep = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_uppercase() } else { '_' };
+    let plain: String = job.chars().map(keep).collect();
     let starts_well = plain.len() > 1 && plain.chars().take(2).all(|c| c.is_ascii_alphabetic());
     format!("{}{plain}", if starts_well { "" } else { "NC_" }).chars().take(24).collect()
 }
 
-/// In words, since not every control keeps a colon in a comment.
+/// A time in words, since not every control keeps a colon in a comment.
 fn duration(time_s: f64) -> String {
     let seconds = time_s.round() as u64;
     match seconds / 3600 {

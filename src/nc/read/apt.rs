@@ -1,11 +1,12 @@
 //! APT cutter-location files. The tip is given on the part, with the tool's axis as a vector.
 
-use super::Doubt;
-use super::block::{Block, Word};
-use super::cursor::Cursor;
-use super::order::{Dwell, FeedMode, Motion, Order};
-use super::source::Source;
+use super::Source;
+use super::block::{NcBlock, Word};
+use super::command::{Command, Dwell, FeedMode, Motion};
+use super::cursor::{Cursor, is_in};
+use crate::nc::dialect::length_unit_mm;
 use crate::numerics::Vector3;
+use crate::path::UnverifiedReason::{Call, Compensation, Cycle, Transform, UnknownCode};
 
 /// Records that describe the job, or work coolant and stops. `TOOL` starts NX's `TOOL PATH`.
 const HARMLESS: &str = "PARTNO PPRINT TPRINT REMARK DISPLY OP_NAME MACHIN CUTTER TLDATA TOOLNO \
@@ -20,7 +21,7 @@ const LEVEL_FRAMES: [&[f64]; 2] = [
 /// The last line of the record that starts at `line`. A trailing `$` continues it.
 pub(super) fn last_line(source: &Source, mut line: usize) -> usize {
     let continues = |line: usize| {
-        let text = source.bytes()[source.span(line)].trim_ascii();
+        let text = source.line(line).trim_ascii();
         text.ends_with(b"$") && !text.ends_with(b"$$")
     };
     while line < source.line_count() && continues(line) {
@@ -62,6 +63,10 @@ impl Fields {
         self.names.iter().any(|other| other == name)
     }
 
+    fn has_any(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.has(name))
+    }
+
     fn has_only(&self, names: &[&str]) -> bool {
         self.names.iter().all(|name| names.contains(&name.as_str()))
     }
@@ -74,21 +79,18 @@ impl Fields {
         Vector3::from_fn(|i, _| self.numbers[from + i].value)
     }
 
-    fn place_point(&self, from: usize, is_relative: bool, block: &mut Block) {
+    fn place_point(&self, from: usize, is_relative: bool, block: &mut NcBlock) {
         for (&letter, word) in b"XYZ".iter().zip(&self.numbers[from..]) {
             block.place(letter, Word { is_relative: Some(is_relative), ..word.clone() });
         }
-        block.order(Order::Motion(Motion::Straight));
+        block.push(Command::Motion(Motion::Straight));
     }
 }
 
-pub(super) fn lex(cursor: &mut Cursor, block: &mut Block) {
+pub(super) fn lex(cursor: &mut Cursor, block: &mut NcBlock) {
     (block.body, block.feed_gap) = (cursor.place, cursor.place);
-    if cursor.peek().is_none() || cursor.take("$$") {
-        return;
-    }
-    // These two may run straight into their text.
-    if cursor.take("PARTNO") || cursor.take("PPRINT") {
+    // PARTNO and PPRINT may run straight into their text.
+    if cursor.peek().is_none() || ["$$", "PARTNO", "PPRINT"].iter().any(|text| cursor.take(text)) {
         return;
     }
     let major = cursor.word(|byte| byte.is_ascii_alphabetic() || byte == b'_');
@@ -96,18 +98,15 @@ pub(super) fn lex(cursor: &mut Cursor, block: &mut Block) {
         return insert(cursor, block);
     }
     let fields = Fields::read(cursor);
-    let is_known = motion(&major, &fields, block)
-        || machine(&major, &fields, block)
-        || HARMLESS.split_ascii_whitespace().any(|word| word == major);
-    if !is_known {
-        let is_call = ["CALL", "CALSUB", "COPY"].contains(&major.as_str());
-        block.order(Order::Opaque(if is_call { Doubt::Call } else { Doubt::UnknownCode }));
+    let is_read = motion(&major, &fields, block) || machine(&major, &fields, block);
+    if !is_read && !is_in(HARMLESS, &major) {
+        block.push_opaque(if is_in("CALL CALSUB COPY", &major) { Call } else { UnknownCode });
     }
 }
 
-/// Its text goes into the program as it stands, so only a comment is harmless. SolidWorks CAM
+/// An INSERT's text goes into the program as it is, so only a comment is harmless. SolidWorks CAM
 /// describes the stock and the tools this way.
-fn insert(cursor: &mut Cursor, block: &mut Block) {
+fn insert(cursor: &mut Cursor, block: &mut NcBlock) {
     cursor.take("/");
     let text = String::from_utf8_lossy(cursor.rest()).trim().to_uppercase();
     let is_comment = text.starts_with('(') && text.find(')') == Some(text.len() - 1);
@@ -115,45 +114,42 @@ fn insert(cursor: &mut Cursor, block: &mut Block) {
         text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.').starts_with("MM ");
     let is_note = [";", "[HOLDER", "STOCK SIZE", "STOP"].iter().any(|note| text.starts_with(note));
     if !(is_comment || is_tool || is_note) {
-        block.order(Order::Opaque(Doubt::UnknownCode));
+        block.push_opaque(UnknownCode);
     }
 }
 
 /// Reads a record that shapes the path; `false` if it is none that is known.
-fn motion(major: &str, fields: &Fields, block: &mut Block) -> bool {
+fn motion(major: &str, fields: &Fields, block: &mut NcBlock) -> bool {
     let is_plain = fields.names.is_empty();
+    let minor_words = || fields.names.iter().filter(|name| *name != "INTOF");
     match (major, fields.numbers.len()) {
         ("GOTO" | "FROM" | "GODLTA", count @ (3 | 6)) if is_plain => {
             fields.place_point(0, major == "GODLTA", block);
-            block.orders.extend((count == 6).then(|| Order::ToolAxis(fields.vector(3))));
-            block.orders.extend((major == "FROM").then_some(Order::MotionOnce(Motion::Rapid)));
+            block.commands.extend((count == 6).then(|| Command::ToolAxis(fields.vector(3))));
+            block.commands.extend((major == "FROM").then_some(Command::MotionOnce(Motion::Rapid)));
         }
-        ("TLAXIS", 3) if is_plain => block.order(Order::ToolAxis(fields.vector(0))),
-        ("INDIRV", 3) if is_plain => block.order(Order::Heading(fields.vector(0))),
+        ("TLAXIS", 3) if is_plain => block.push(Command::ToolAxis(fields.vector(0))),
+        ("INDIRV", 3) if is_plain => block.push(Command::Heading(fields.vector(0))),
         ("CIRCLE", 6..) if is_plain => {
-            block.order(Order::Circle { centre: fields.vector(0), axis: Some(fields.vector(3)) })
+            block.push(Command::Circle { centre: fields.vector(0), axis: Some(fields.vector(3)) })
         }
         // CATIA's arc runs along a circle, up to a line from its centre to the end point.
         ("TLON", count @ (10 | 11))
-            if fields
-                .names
-                .iter()
-                .filter(|name| *name != "INTOF")
-                .eq(["GOFWD", "CIRCLE", "ON", "LINE"])
+            if minor_words().eq(["GOFWD", "CIRCLE", "ON", "LINE"])
                 && (fields.vector(0) - fields.vector(count - 6)).norm() < 1e-3 =>
         {
-            block.order(Order::Circle { centre: fields.vector(0), axis: None });
+            block.push(Command::Circle { centre: fields.vector(0), axis: None });
             fields.place_point(count - 3, false, block);
         }
-        ("RAPID", 0) => block.order(Order::MotionOnce(Motion::Rapid)),
-        ("GOHOME" | "RETRCT", 0) => block.order(Order::Retract),
-        ("CUTCOM", _) => block.switch(Doubt::Compensation, 0, !fields.has("OFF")),
-        ("CYCLE", _) => block.switch(Doubt::Cycle, 0, !fields.has("OFF")),
+        ("RAPID", 0) => block.push(Command::MotionOnce(Motion::Rapid)),
+        ("GOHOME" | "RETRCT", 0) => block.push(Command::Retract),
+        ("CUTCOM", _) => block.switch(Compensation, 0, !fields.has("OFF")),
+        ("CYCLE", _) => block.switch(Cycle, 0, !fields.has("OFF")),
         ("TRANS" | "ORIGIN" | "TRNTYP" | "TRACUT" | "CSYS" | "MSYS", _) => {
             let is_level = fields.values().all(|value| value == 0.0)
                 || LEVEL_FRAMES.iter().any(|frame| fields.values().eq(frame.iter().copied()));
             let is_off = is_level && fields.has_only(&["WORLD", "NOMORE", "OFF"]);
-            block.switch(Doubt::Transform, major.bytes().map(u16::from).sum(), !is_off);
+            block.switch(Transform, major.bytes().map(u16::from).sum(), !is_off);
         }
         _ => return false,
     }
@@ -161,41 +157,39 @@ fn motion(major: &str, fields: &Fields, block: &mut Block) -> bool {
 }
 
 /// Reads a record for the feed, the spindle, the tool or the units; `false` if it is none.
-fn machine(major: &str, fields: &Fields, block: &mut Block) -> bool {
+fn machine(major: &str, fields: &Fields, block: &mut NcBlock) -> bool {
     let first = fields.values().next().unwrap_or(f64::NAN);
     match (major, fields.numbers.len()) {
         ("FEDRAT", 1) if fields.has_only(&["MMPM", "IPM", "PERMIN", "MMPR", "IPR", "PERREV"]) => {
             for unit in &fields.names {
                 let is_per_turn = unit.ends_with(['R', 'V']);
                 let mode = if is_per_turn { FeedMode::PerRevolution } else { FeedMode::PerMinute };
-                let unit_mm = if unit.starts_with('I') { 25.4 } else { 1.0 };
-                block.order(Order::FeedMode(mode));
-                block.orders.extend((!unit.starts_with("PER")).then_some(Order::FeedUnit(unit_mm)));
+                let feed_unit = Command::FeedUnit(length_unit_mm(unit.starts_with('I')));
+                block.push(Command::FeedMode(mode));
+                block.commands.extend((!unit.starts_with("PER")).then_some(feed_unit));
             }
             block.feed = Some(fields.numbers[0].clone());
         }
         ("UNIT" | "UNITS", 0) if fields.has("MM") => block.set_units(false),
-        ("UNIT" | "UNITS", 0) if fields.has("INCH") || fields.has("INCHES") => {
-            block.set_units(true)
-        }
-        ("SPINDL", _) if ["OFF", "ORIENT", "LOCK"].iter().any(|name| fields.has(name)) => {
-            block.order(Order::Spindle(0.0))
+        ("UNIT" | "UNITS", 0) if fields.has_any(&["INCH", "INCHES"]) => block.set_units(true),
+        ("SPINDL", _) if fields.has_any(&["OFF", "ORIENT", "LOCK"]) => {
+            block.push(Command::Spindle(0.0))
         }
         ("SPINDL", count) => {
-            block.order(Order::SurfaceSpeed(fields.has("SFM") || fields.has("SMM")));
-            block.orders.extend((count > 0).then_some(Order::Speed(first)));
-            block.order(Order::Spindle(if fields.has("CCLW") { -1.0 } else { 1.0 }));
+            block.push(Command::SurfaceSpeed(fields.has_any(&["SFM", "SMM"])));
+            block.commands.extend((count > 0).then_some(Command::Speed(first)));
+            block.push(Command::Spindle(if fields.has("CCLW") { -1.0 } else { 1.0 }));
         }
         // ADJUST and OSETNO name a length offset, which must be the tool's own.
         ("LOADTL" | "LOAD", 1..)
             if fields.has_only(&["TOOL", "ADJUST", "OSETNO"])
                 && fields.values().all(|value| value == first) =>
         {
-            block.orders.extend([Order::SelectTool(first.to_string()), Order::ChangeTool])
+            block.commands.extend([Command::SelectTool(first.to_string()), Command::ChangeTool])
         }
-        ("DELAY", 1) if fields.has("REV") => block.order(Order::Dwell(Dwell::Revolutions(first))),
-        ("DELAY", 1) => block.order(Order::Dwell(Dwell::Seconds(first))),
-        ("FINI", _) => block.order(Order::End),
+        ("DELAY", 1) if fields.has("REV") => block.push(Command::Dwell(Dwell::Revolutions(first))),
+        ("DELAY", 1) => block.push(Command::Dwell(Dwell::Seconds(first))),
+        ("FINI", _) => block.push(Command::End),
         _ => return false,
     }
     true

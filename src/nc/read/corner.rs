@@ -2,25 +2,25 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use super::moves::{Arc, Move};
 use crate::numerics::Vector3;
+use crate::path::{Arc, Move};
 
 /// Lengths that differ by less than this are taken as equal.
 const CLOSE_MM: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Corner {
-    /// By its radius.
+    /// A round, by its radius.
     Round(f64),
-    /// By the length that it takes off each move.
-    ChamferLeg(f64),
-    /// By its own length.
+    /// A chamfer, by the length that it takes off each move.
+    ChamferSide(f64),
+    /// A chamfer, by its own length.
     ChamferFace(f64),
 }
 
 /// What becomes of a corner.
 pub(super) enum Blend {
-    /// It has no size, or the moves already meet at a tangent.
+    /// The corner has no size, or the moves already meet at a tangent.
     None,
     /// The first move ends at one share of its length, and the second starts at another.
     Between { shares: [f64; 2], arc: Option<Arc> },
@@ -30,20 +30,21 @@ impl Corner {
     pub fn in_mm(self, unit_mm: f64) -> Self {
         match self {
             Self::Round(size) => Self::Round(size * unit_mm),
-            Self::ChamferLeg(size) => Self::ChamferLeg(size * unit_mm),
+            Self::ChamferSide(size) => Self::ChamferSide(size * unit_mm),
             Self::ChamferFace(size) => Self::ChamferFace(size * unit_mm),
         }
     }
 
-    /// `None` if the moves leave the plane, or are too short for it.
+    /// Fits the corner between two moves; `None` if they leave the plane, or are too short for it.
     pub fn blend(self, moves: [&Move; 2], normal: Vector3) -> Option<Blend> {
-        let (Self::Round(size_mm) | Self::ChamferLeg(size_mm) | Self::ChamferFace(size_mm)) = self;
+        let (Self::Round(size_mm) | Self::ChamferSide(size_mm) | Self::ChamferFace(size_mm)) = self;
         if size_mm == 0.0 {
             return Some(Blend::None);
         }
-        let is_in_plane = |whole: &&Move| {
-            let rise = |share: f64| normal.dot(&(whole.at(share).linear_mm - whole.from.linear_mm));
-            whole.from.rotary_deg == whole.to.rotary_deg
+        let is_in_plane = |motion: &&Move| {
+            let rise =
+                |share: f64| normal.dot(&(motion.at(share).linear_mm - motion.from.linear_mm));
+            motion.from.rotary_deg == motion.to.rotary_deg
                 && [0.5, 1.0].into_iter().all(|share| rise(share).abs() < CLOSE_MM)
         };
         let is_joined = (moves[0].to.linear_mm - moves[1].from.linear_mm).norm() < CLOSE_MM;
@@ -56,17 +57,18 @@ impl Corner {
             return Some(Blend::None);
         }
         let lengths_mm = moves.map(Move::length_mm);
-        let of_leg = |leg_mm: f64| [1.0 - leg_mm / lengths_mm[0], leg_mm / lengths_mm[1]];
+        let shares_at =
+            |setback_mm: f64| [1.0 - setback_mm / lengths_mm[0], setback_mm / lengths_mm[1]];
         let (shares, arc) = match self {
             Self::Round(_) => {
-                let guess = of_leg(size_mm * (turn.abs() / 2.0).tan());
+                let guess = shares_at(size_mm * (turn.abs() / 2.0).tan());
                 let (shares, arc) = fillet(moves, normal, size_mm * turn.signum(), guess)?;
                 (shares, Some(arc))
             }
             // Controls differ on how a chamfer is measured along an arc.
-            _ if !moves.iter().all(|whole| whole.is_straight()) => return None,
-            Self::ChamferLeg(_) => (of_leg(size_mm), None),
-            Self::ChamferFace(_) => (of_leg(size_mm / (2.0 * (turn / 2.0).cos())), None),
+            _ if !moves.iter().all(|motion| motion.is_straight()) => return None,
+            Self::ChamferSide(_) => (shares_at(size_mm), None),
+            Self::ChamferFace(_) => (shares_at(size_mm / (2.0 * (turn / 2.0).cos())), None),
         };
         let fits = shares.iter().all(|share| (-1e-7..=1.0 + 1e-7).contains(share));
         fits.then_some(Blend::Between { shares, arc })

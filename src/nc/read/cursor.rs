@@ -3,13 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use crate::nc::dialect::Syntax;
+use crate::nc::Syntax;
 
-/// A value that is not known is NaN, and so is all that is computed from it.
+/// A program's macro variables. An unknown value is NaN, and so is all that is computed from it.
 #[derive(Default)]
 pub(super) struct Variables {
     values: HashMap<String, f64>,
-    /// Those declared as integers. How a control rounds into one is not modelled.
+    /// The names declared as integers. How a control rounds into one is not modelled.
     integers: HashSet<String>,
     /// How many assignments have been made.
     pub writes: usize,
@@ -30,23 +30,25 @@ impl Variables {
         self.values.get(name).copied()
     }
 
-    /// After a call or a condition, which may have changed any of them.
+    /// Makes every value unknown, after a call or a condition that may have changed it.
     pub fn forget(&mut self) {
         self.values.values_mut().for_each(|value| *value = f64::NAN);
     }
 }
 
+/// A place in one block's text, and the variables that its expressions may use.
 pub(super) struct Cursor<'a> {
-    /// Up to the end of the block; places count from the start of the file.
+    /// The source up to the end of the block; places count from the start of the file.
     bytes: &'a [u8],
     pub place: usize,
     syntax: Syntax,
     depth: usize,
+    pub variables: &'a mut Variables,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(source: &'a [u8], span: Range<usize>, syntax: Syntax) -> Self {
-        Self { bytes: &source[..span.end], place: span.start, syntax, depth: 0 }
+    pub fn new(bytes: &'a [u8], at: usize, syntax: Syntax, variables: &'a mut Variables) -> Self {
+        Self { bytes, place: at, syntax, depth: 0, variables }
     }
 
     /// The next byte that is not blank, in capitals.
@@ -81,7 +83,7 @@ impl<'a> Cursor<'a> {
         &rest[..length]
     }
 
-    /// In capitals.
+    /// Takes the bytes that belong, and returns them in capitals.
     pub fn word(&mut self, belongs: impl Fn(u8) -> bool) -> String {
         self.peek();
         let word: String = (self.rest().iter().take_while(|&&b| belongs(b)))
@@ -143,19 +145,24 @@ impl<'a> Cursor<'a> {
     }
 
     /// The name of the variable after a `#`: `<name>`, or its number.
-    pub fn parameter(&mut self, variables: &Variables) -> String {
+    pub fn parameter(&mut self) -> String {
         match self.take("<") {
             true => String::from_utf8_lossy(self.until(b'>')).replace(' ', "").to_uppercase(),
-            false => self.operand(variables).to_string(),
+            false => self.operand().to_string(),
         }
     }
 
-    pub fn expression(&mut self, variables: &Variables) -> f64 {
-        self.operations(variables, 0)
+    pub fn expression(&mut self) -> f64 {
+        self.operations(0)
+    }
+
+    /// The value of the expression with which another text starts.
+    pub fn evaluate(&mut self, text: &str) -> f64 {
+        Cursor::new(text.as_bytes(), 0, self.syntax, self.variables).expression()
     }
 
     /// Precedence climbing, over the operators that bind at least as tightly as `least`.
-    fn operations(&mut self, variables: &Variables, least: u8) -> f64 {
+    fn operations(&mut self, least: u8) -> f64 {
         type Operator = (&'static str, u8, fn(f64, f64) -> f64);
         const OPERATORS: [Operator; 7] = [
             ("**", 2, f64::powf),
@@ -167,15 +174,15 @@ impl<'a> Cursor<'a> {
             ("+", 0, |a, b| a + b),
             ("-", 0, |a, b| a - b),
         ];
-        let mut value = self.operand(variables);
+        let mut value = self.operand();
         loop {
             let before = self.place;
             match OPERATORS.iter().find(|(sign, ..)| self.take(sign)) {
                 Some(("DIV", rank, _)) if *rank >= least && self.syntax == Syntax::Klartext => {
-                    value /= self.operations(variables, rank + 1);
+                    value /= self.operations(rank + 1);
                 }
                 Some((_, rank, apply)) if *rank >= least => {
-                    value = apply(value, self.operations(variables, rank + 1));
+                    value = apply(value, self.operations(rank + 1));
                 }
                 _ => {
                     self.place = before;
@@ -186,7 +193,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A number, a variable, a function, or an expression in brackets.
-    pub fn operand(&mut self, variables: &Variables) -> f64 {
+    pub fn operand(&mut self) -> f64 {
         const DEEPEST: usize = 64;
         if let Some((value, _)) = self.number() {
             return value;
@@ -198,20 +205,21 @@ impl<'a> Cursor<'a> {
         self.depth += 1;
         let [open, close] = if self.syntax == Syntax::Iso { ["[", "]"] } else { ["(", ")"] };
         let value = if self.take("-") {
-            -self.operand(variables)
+            -self.operand()
         } else if self.take("+") {
-            self.operand(variables)
+            self.operand()
         } else if self.take("#") {
-            variables.get(&self.parameter(variables)).unwrap_or(f64::NAN)
+            let name = self.parameter();
+            self.variables.get(&name).unwrap_or(f64::NAN)
         } else if self.take(open) {
-            let inner = self.expression(variables);
+            let inner = self.expression();
             if self.take(close) { inner } else { f64::NAN }
         } else {
             let name = self.name();
             match self.rest().first() {
-                Some(b'[' | b'(') => function(&name, self.operand(variables)),
+                Some(b'[' | b'(') => function(&name, self.operand()),
                 _ if self.syntax == Syntax::Iso => f64::NAN,
-                _ => variables.get(&name).unwrap_or(f64::NAN),
+                _ => self.variables.get(&name).unwrap_or(f64::NAN),
             }
         };
         self.depth -= 1;
@@ -219,7 +227,17 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// Those that mean the same on every control. Angles are in degrees.
+/// Whether a list of names parted by blanks has this one.
+pub(super) fn is_in(list: &str, name: &str) -> bool {
+    list.split_ascii_whitespace().any(|word| word == name)
+}
+
+/// Whether a name is a prefix and a number, as `R12` is.
+pub(super) fn is_numbered(name: &str, prefix: &str) -> bool {
+    name.strip_prefix(prefix).is_some_and(|number| number.parse::<u32>().is_ok())
+}
+
+/// The functions that mean the same on every control. Angles are in degrees.
 fn function(name: &str, value: f64) -> f64 {
     match name {
         "SIN" => value.to_radians().sin(),

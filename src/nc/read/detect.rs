@@ -1,8 +1,8 @@
 //! The language that a program's text shows.
 
-use super::sinumerik;
-use super::source::Source;
-use crate::nc::dialect::{Control, Syntax};
+use super::cursor::is_numbered;
+use super::{Source, sinumerik};
+use crate::nc::{Control, Syntax};
 
 const SAMPLE_LINES: usize = 2000;
 const SAMPLE_BYTES_A_LINE: usize = 400;
@@ -11,12 +11,12 @@ const SAMPLE_BYTES_A_LINE: usize = 400;
 pub(crate) enum Language {
     /// Letters and numbers that an ISO control and Sinumerik might both read.
     GCode,
-    /// With words that Sinumerik lacks, and perhaps those of one control.
+    /// ISO code with words that Sinumerik lacks, and perhaps those of one control.
     Iso(Option<Control>),
     Sinumerik,
     Klartext,
     Apt,
-    /// That of a control which vanecut cannot read, by its name.
+    /// The language of a control that vanecut cannot read, by its name.
     Foreign(&'static str),
 }
 
@@ -61,7 +61,7 @@ struct Line {
 
 impl Line {
     fn of(source: &Source, line: usize) -> Self {
-        let bytes = &source.bytes()[source.span(line)];
+        let bytes = source.line(line);
         let text = String::from_utf8_lossy(&bytes[..bytes.len().min(SAMPLE_BYTES_A_LINE)]);
         let text = text.trim().to_uppercase();
         let text = text.split("$$").next().unwrap_or_default();
@@ -77,8 +77,8 @@ impl Line {
     /// Whether it has one of these words, with no further digit after it.
     fn has(&self, words: &[&str]) -> bool {
         let ends = |word: &&str| {
-            let mut rests = self.packed.split(word).skip(1);
-            rests.any(|rest| !rest.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
+            let mut tails = self.packed.split(word).skip(1);
+            tails.any(|tail| !tail.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
         };
         words.iter().any(ends)
     }
@@ -107,17 +107,13 @@ impl Line {
 
     fn is_klartext(&self) -> bool {
         let block = self.packed.trim_start_matches(|c: char| c.is_ascii_digit());
-        ["BEGINPGM", "TOOLCALL", "CYCLDEF", "LX+", "LX-", "LZ+", "LZ-"]
-            .iter()
-            .any(|start| block.starts_with(start))
+        let starts = ["BEGINPGM", "TOOLCALL", "CYCLDEF", "LX+", "LX-", "LZ+", "LZ-"];
+        starts.iter().any(|start| block.starts_with(start))
     }
 
-    /// OSP's file header, work offset, length offset, call, return and variables.
+    /// Whether it has OSP's file header, work offset, length offset, call, return or variables.
     fn is_okuma(&self) -> bool {
-        let is_variable = |name: &str| {
-            name.strip_prefix("VC").is_some_and(|number| number.parse::<u32>().is_ok())
-                || name.starts_with("VZOF")
-        };
+        let is_variable = |name: &str| is_numbered(name, "VC") || name.starts_with("VZOF");
         // On a Fanuc, G56 is a work offset, and may share a block with G43 and its H.
         let has_h = (self.packed.as_bytes().windows(2))
             .any(|pair| pair[0] == b'H' && pair[1].is_ascii_digit());
@@ -129,7 +125,7 @@ impl Line {
             || (self.contains(&["="]) && self.names().any(is_variable))
     }
 
-    /// What no other control has, unlike an `=` after an address.
+    /// Whether it has a name that no other control has, unlike an `=` after an address.
     fn has_sinumerik_command(&self) -> bool {
         let is_iso_macro = self.contains(&["#", "<"]);
         self.packed.starts_with("%_N_")
@@ -142,10 +138,8 @@ impl Line {
             "X=", "Y=", "Z=", "A=", "F=", "T=", "CR=", "AP=", "RP=", "RND=", "RNDM=", "CHR=",
             "B3=", "C3=",
         ];
-        let is_parameter = |name: &str| {
-            name.strip_prefix('R').is_some_and(|number| number.parse::<u32>().is_ok())
-                && self.packed.contains(&format!("{name}="))
-        };
+        let is_parameter =
+            |name: &str| is_numbered(name, "R") && self.packed.contains(&format!("{name}="));
         !self.contains(&["#", "<"]) && (self.contains(&ADDRESSES) || self.names().any(is_parameter))
     }
 
@@ -171,16 +165,15 @@ impl Line {
     }
 }
 
-/// `None` if the text looks like no program.
+/// The language of a text; `None` if it looks like no program.
 pub(crate) fn evidence_of(source: &Source) -> Option<Evidence> {
     let lines: Vec<Line> =
         (1..=source.line_count().min(SAMPLE_LINES)).map(|line| Line::of(source, line)).collect();
     let first = |language: Language, shows: fn(&Line) -> bool| {
         lines.iter().position(shows).map(|index| Evidence { language, line: index + 1 })
     };
-    if let Some(found) =
-        first(Language::Apt, Line::is_apt).or_else(|| first(Language::Klartext, Line::is_klartext))
-    {
+    let by_records = first(Language::Apt, Line::is_apt);
+    if let Some(found) = by_records.or_else(|| first(Language::Klartext, Line::is_klartext)) {
         return Some(found);
     }
     let plain = first(Language::GCode, Line::is_move)?;

@@ -1,6 +1,6 @@
 //! The moves of an ISO drilling cycle, for its time and its extents.
 
-/// Levels along the drill's axis, in millimetres.
+/// A hole's levels along the drill's axis, and its depth of peck, in millimetres.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Hole {
     pub start: f64,

@@ -1,4 +1,6 @@
-//! The modal state of a control, and how each block changes it.
+//! The *modal state* of a control, which lasts from block to block, and how each block changes it.
+//!
+//! Where a code hides what the machine does, the axes that it may have moved become *unknown*.
 
 mod corners;
 mod home;
@@ -12,14 +14,16 @@ use std::collections::BTreeSet;
 
 use self::corners::PendingCorner;
 use self::offsets::Offsets;
-use self::record::Found;
 use self::tool::Spindle;
-use super::block::{Block, Word};
+use super::block::{NcBlock, Word};
+use super::command::{Command, Dwell, FeedMode, Motion};
 use super::drilling::Hole;
-use super::order::{Dwell, FeedMode, Motion, Order};
-use super::{ControlState, Doubt, WholeNumbers};
-use crate::nc::dialect::{Control, Dialect, FeedRule, Mounting, Syntax};
+use super::{ControlState, Listing, WholeNumbers};
+use crate::nc::dialect::length_unit_mm;
+use crate::nc::{Control, Dialect, FeedRule, ProgramFrame, Syntax};
 use crate::numerics::Vector3;
+use crate::path::Move;
+use crate::path::UnverifiedReason::{self, *};
 
 /// X, Y, Z, A, B, C, U, V and W, in millimetres and degrees.
 type Position = [f64; 9];
@@ -31,26 +35,32 @@ fn tip(position: &Position) -> Vector3 {
     Vector3::from_column_slice(&position[..3])
 }
 
+/// Raises `unverified` to `reason`, if that applies and is the graver.
+fn raise(unverified: &mut Option<UnverifiedReason>, applies: bool, reason: UnverifiedReason) {
+    *unverified = (*unverified).max(applies.then_some(reason));
+}
+
 /// What the records of an APT file have said about the next move.
 #[derive(Default)]
 struct Announced {
-    /// Its centre, and the axis about which it runs.
+    /// The arc's centre, and the axis about which it runs.
     circle: Option<(Vector3, Option<Vector3>)>,
     heading: Option<Vector3>,
     /// Where the first of those records starts. A feed must not come between them and the move.
     feed_gap: Option<usize>,
 }
 
+/// A control that runs blocks, and adds their moves to a listing.
 pub(super) struct Interpreter<'a> {
     control: &'a ControlState,
     dialect: Dialect,
-    mounting: Mounting,
+    mounting: ProgramFrame,
     /// The line of the block in hand.
     line: usize,
-    /// The rotary axis's place in a [`Position`].
+    /// The rotary axis's index in a [`Position`].
     rotary: usize,
-    /// From the job's program zero, with angles that run on past whole turns. A program is timed
-    /// as if it began there.
+    /// The position from the job's program zero, with angles that run on past whole turns.
+    /// A program is timed as if it began at that zero.
     position: Position,
     is_known: [bool; 9],
     offsets: Offsets,
@@ -58,7 +68,7 @@ pub(super) struct Interpreter<'a> {
     motion_once: Option<Motion>,
     /// The last motion that was no drilling cycle.
     path_motion: Motion,
-    /// By the axis that is normal to it.
+    /// The working plane, by the axis that is normal to it.
     plane: usize,
     unit_mm: f64,
     is_relative: bool,
@@ -80,15 +90,20 @@ pub(super) struct Interpreter<'a> {
     feed: Option<Word>,
     /// Whether a move has run on the F word in force.
     is_feed_used: bool,
+    /// The index of the feed move that last ran on the F word in force.
+    last_on_feed: Option<usize>,
     feed_mode: FeedMode,
     feed_unit_mm: f64,
     spindle: Spindle,
-    modes: BTreeSet<(Doubt, u16)>,
-    found: Found,
+    /// The states that are on in which no move is trusted, each with its group.
+    modes: BTreeSet<(UnverifiedReason, u16)>,
+    pub has_ended: bool,
+    pub listing: Listing,
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(control: &'a ControlState, dialect: Dialect, mut mounting: Mounting) -> Self {
+    pub fn new(control: &'a ControlState, listing: Listing, mut mounting: ProgramFrame) -> Self {
+        let dialect = listing.dialect;
         let is_apt = dialect.syntax == Syntax::Apt;
         if is_apt {
             // A tool vector has no letter and no sense of its own.
@@ -107,7 +122,7 @@ impl<'a> Interpreter<'a> {
             motion_once: None,
             path_motion: Motion::Rapid,
             plane: 2,
-            unit_mm: if control.is_in_inches { 25.4 } else { 1.0 },
+            unit_mm: length_unit_mm(control.is_in_inches),
             is_relative: false,
             is_polar: false,
             are_centres_relative: true,
@@ -123,11 +138,13 @@ impl<'a> Interpreter<'a> {
             returns_to_start_level: false,
             feed: None,
             is_feed_used: false,
+            last_on_feed: None,
             feed_mode: FeedMode::PerMinute,
             feed_unit_mm: dialect.feed_unit_mm(control.is_in_inches),
             spindle: Spindle::default(),
             modes: BTreeSet::new(),
-            found: Found::default(),
+            has_ended: false,
+            listing,
         };
         interpreter.position[1] = control.fixed_y_mm.unwrap_or(0.0);
         interpreter.forget_position();
@@ -135,120 +152,118 @@ impl<'a> Interpreter<'a> {
         interpreter
     }
 
-    pub fn has_ended(&self) -> bool {
-        self.found.has_ended
+    fn is_klartext(&self) -> bool {
+        self.dialect.syntax == Syntax::Klartext
     }
 
-    pub fn run(&mut self, line: usize, block: &Block) {
+    fn moves(&self) -> &[Move] {
+        &self.listing.toolpath.moves
+    }
+
+    pub fn run(&mut self, line: usize, block: &NcBlock) {
         self.line = line;
         // A tool is selected, then changed, then measured, whatever the order of the words.
-        let stage = |order: &Order| match order {
-            Order::SelectTool(_) => 0,
-            Order::ChangeTool => 1,
-            Order::Return | Order::Corner(_) => 3,
+        let stage = |command: &Command| match command {
+            Command::SelectTool(_) => 0,
+            Command::ChangeTool => 1,
+            Command::Return | Command::Corner(_) => 3,
             _ => 2,
         };
-        let of_stage = |number: u8| block.orders.iter().filter(move |order| stage(order) == number);
-        let was_compensating = self.is_on(Doubt::Compensation);
-        let stated_unit_mm = self.found.is_in_inches.map(|_| self.feed_unit_mm);
-        (0..3).flat_map(of_stage).for_each(|order| self.obey(order, block));
+        let of_stage = |k: u8| block.commands.iter().filter(move |command| stage(command) == k);
+        let was_compensating = self.is_on(Compensation);
+        let stated_unit_mm = self.listing.is_in_inches.map(|_| self.feed_unit_mm);
+        (0..3).flat_map(of_stage).for_each(|command| self.execute(command, block));
         self.take_feed(block, stated_unit_mm);
 
-        let opaque = block.orders.iter().filter_map(|order| match order {
-            Order::Opaque(doubt) => Some(*doubt),
+        let opaque = block.commands.iter().filter_map(|command| match command {
+            Command::Opaque(reason) => Some(*reason),
             _ => None,
         });
         let opaque = opaque.max();
         // The move that ends compensation starts from the offset path.
-        let doubt = opaque.max(was_compensating.then_some(Doubt::Compensation)).max(block.doubt);
-        let moves_before = self.found.moves.len();
-        self.travel(block, doubt);
-        self.ask_for_corner(block, self.found.moves.len() > moves_before);
-        of_stage(3).for_each(|order| self.obey(order, block));
+        let unverified = opaque.max(was_compensating.then_some(Compensation)).max(block.unverified);
+        let moves_before = self.moves().len();
+        self.travel(block, unverified);
+        self.ask_for_corner(block, self.moves().len() > moves_before);
+        of_stage(3).for_each(|command| self.execute(command, block));
 
-        if was_compensating && !self.is_on(Doubt::Compensation) && !block.names_a_position() {
+        if was_compensating && !self.is_on(Compensation) && !block.names_a_position() {
             self.is_known[..2].fill(false);
         }
-        if let Some(doubt) = block.doubt.filter(|doubt| !doubt.is_understood()) {
-            self.doubt(doubt);
+        if let Some(reason) = block.unverified.filter(|reason| !reason.is_understood()) {
+            self.flag(reason);
         }
-        if let Some(doubt) = opaque {
-            self.lose_track(doubt);
+        if let Some(reason) = opaque {
+            self.lose_track(reason);
         }
     }
 
-    fn obey(&mut self, order: &Order, block: &Block) {
-        match *order {
-            Order::Motion(motion) => self.set_motion(motion),
-            Order::MotionOnce(motion) => self.motion_once = Some(motion),
-            Order::Plane(normal) => self.plane = normal,
-            Order::LengthsInInches(inches) => {
-                self.unit_mm = if inches { 25.4 } else { 1.0 };
-                self.found.is_in_inches = Some(inches);
+    fn execute(&mut self, command: &Command, block: &NcBlock) {
+        match *command {
+            Command::Motion(motion) => self.set_motion(motion),
+            Command::MotionOnce(motion) => self.motion_once = Some(motion),
+            Command::Plane(normal) => self.plane = normal,
+            Command::LengthsInInches(inches) => {
+                self.unit_mm = length_unit_mm(inches);
+                self.listing.is_in_inches = Some(inches);
             }
-            Order::FeedUnit(unit_mm) => {
-                // Controls differ on what a feed becomes when its unit changes.
-                if std::mem::replace(&mut self.feed_unit_mm, unit_mm) != unit_mm {
-                    self.feed = None;
-                }
-            }
-            Order::Relative(is_relative) => self.is_relative = is_relative,
-            Order::CentresRelative(are_relative) => self.are_centres_relative = are_relative,
-            Order::PolarInput(is_on) => self.is_polar = is_on,
-            Order::Circle { centre, axis } => {
+            Command::FeedUnit(unit_mm) if unit_mm == self.feed_unit_mm => {}
+            // Controls differ on what a feed becomes when its unit changes.
+            Command::FeedUnit(unit_mm) => (self.feed_unit_mm, self.feed) = (unit_mm, None),
+            Command::Relative(is_relative) => self.is_relative = is_relative,
+            Command::CentresRelative(are_relative) => self.are_centres_relative = are_relative,
+            Command::PolarInput(is_on) => self.is_polar = is_on,
+            Command::Circle { centre, axis } => {
                 self.announced.circle = Some((centre * self.unit_mm, axis));
                 self.announced.feed_gap.get_or_insert(block.feed_gap);
             }
-            Order::Heading(heading) => {
+            Command::Heading(heading) => {
                 self.announced.heading = Some(heading);
                 self.announced.feed_gap.get_or_insert(block.feed_gap);
             }
-            Order::RoundCorners(radius) => self.modal_round_mm = radius * self.unit_mm,
-            Order::FeedMode(mode) => {
-                if std::mem::replace(&mut self.feed_mode, mode) != mode {
-                    self.feed = None;
-                }
-            }
-            Order::ForgetFeed => self.feed = None,
-            Order::RotaryInFeed(counts) => {
+            Command::RoundCorners(radius) => self.modal_round_mm = radius * self.unit_mm,
+            Command::FeedMode(mode) if mode == self.feed_mode => {}
+            Command::FeedMode(mode) => (self.feed_mode, self.feed) = (mode, None),
+            Command::ForgetFeed => self.feed = None,
+            Command::RotaryInFeed(counts) => {
                 self.dialect.feed_rule = if counts { FeedRule::AllAxes } else { FeedRule::Linear };
             }
-            Order::Speed(speed) => self.spindle.speed_rpm = Some(speed),
-            Order::SurfaceSpeed(is_on) => self.spindle.is_surface_speed = is_on,
-            Order::Spindle(sense) => self.spindle.sense = sense,
-            Order::SelectTool(ref name) => self.select_tool(name),
-            Order::ChangeTool => self.change_tool(),
-            Order::LengthOffset(offset) => self.set_length_offset(offset),
-            Order::TipControl(kind) => self.control_tip(kind),
-            Order::ToolAxis(axis) => self.tool_axis = Some(axis),
-            Order::WorkOffset(number) => self.select_datum(number),
-            Order::Retract => self.leave_upwards(),
-            Order::Dwell(dwell) => self.dwell(dwell),
-            Order::Wrap(wrap) => self.mounting.wrap = wrap,
-            Order::ReduceAngle => self.reduce_angle(),
-            Order::LevelRotary => self.level_rotary(),
-            Order::Blending(tolerance) => self.note_blending(tolerance * self.unit_mm),
-            Order::ReturnToStartLevel(returns) => self.returns_to_start_level = returns,
-            Order::MachineFunction(code) if self.control.harmless_m_codes.contains(&code) => {}
-            Order::MachineFunction(_) => self.doubt(Doubt::MachineFunction),
-            Order::Mode { doubt, group, is_on } => self.switch(doubt, group, is_on),
-            Order::Boundary if self.found.moves.is_empty() => {}
-            Order::Boundary | Order::Return => self.switch(Doubt::PastEnd, 0, true),
-            Order::End => self.found.has_ended = true,
+            Command::Speed(speed) => self.spindle.speed_rpm = Some(speed),
+            Command::SurfaceSpeed(is_on) => self.spindle.is_surface_speed = is_on,
+            Command::Spindle(sense) => self.spindle.sense = sense,
+            Command::SelectTool(ref name) => self.select_tool(name),
+            Command::ChangeTool => self.change_tool(),
+            Command::LengthOffset(offset) => self.set_length_offset(offset),
+            Command::TipControl(kind) => self.control_tip(kind),
+            Command::ToolAxis(axis) => self.tool_axis = Some(axis),
+            Command::WorkOffset(number) => self.select_datum(number),
+            Command::Retract => self.leave_upwards(),
+            Command::Dwell(dwell) => self.dwell(dwell),
+            Command::Wrap(wrap) => self.mounting.wrap = wrap,
+            Command::ReduceAngle => self.reduce_angle(),
+            Command::LevelRotary => self.level_rotary(),
+            Command::Blending(tolerance) => self.note_blending(tolerance * self.unit_mm),
+            Command::ReturnToStartLevel(returns) => self.returns_to_start_level = returns,
+            Command::MachineFunction(code) if self.control.harmless_m_codes.contains(&code) => {}
+            Command::MachineFunction(_) => self.flag(MachineFunction),
+            Command::Mode { reason, group, is_on } => self.switch(reason, group, is_on),
+            Command::Boundary if self.moves().is_empty() => {}
+            Command::Boundary | Command::Return => self.switch(PastEnd, 0, true),
+            Command::End => self.has_ended = true,
             // These bear on the block's own words, or come after its move.
-            Order::Pole
-            | Order::Home
-            | Order::FixedPoint
-            | Order::MachineFrame
-            | Order::Shift(_)
-            | Order::NoMove
-            | Order::Corner(_)
-            | Order::Opaque(_) => {}
+            Command::Pole
+            | Command::Home
+            | Command::FixedPoint
+            | Command::MachineFrame
+            | Command::Shift(_)
+            | Command::NoMove
+            | Command::Corner(_)
+            | Command::Opaque(_) => {}
         }
     }
 
-    /// `stated_unit_mm` is the feed's unit before this block, if the program had stated it.
-    fn take_feed(&mut self, block: &Block, stated_unit_mm: Option<f64>) {
+    /// Takes the block's F. `stated_unit_mm` is the feed's unit before it, if the program gave one.
+    fn take_feed(&mut self, block: &NcBlock, stated_unit_mm: Option<f64>) {
         let Some(word) = block.feed.clone().filter(|_| !self.is_corner_block(block)) else {
             return;
         };
@@ -256,7 +271,7 @@ impl<'a> Interpreter<'a> {
         let is_in_old_unit = self.dialect.is_for(Control::LinuxCnc)
             && stated_unit_mm.is_some_and(|unit_mm| unit_mm != self.feed_unit_mm);
         let word = if is_in_old_unit { Word::computed(f64::NAN) } else { word };
-        (self.feed, self.is_feed_used, self.found.last_on_feed) = (Some(word), false, None);
+        (self.feed, self.is_feed_used, self.last_on_feed) = (Some(word), false, None);
     }
 
     fn dwell(&mut self, dwell: Dwell) {
@@ -267,23 +282,28 @@ impl<'a> Interpreter<'a> {
             Dwell::Whole(count) => count / 1000.0,
         };
         match (0.0..FARTHEST).contains(&seconds) {
-            true => self.found.dwell_s += seconds,
-            false => self.doubt(Doubt::UnknownValue),
+            true => self.listing.toolpath.dwell_s += seconds,
+            false => self.flag(UnknownValue),
         }
     }
 
-    fn is_on(&self, doubt: Doubt) -> bool {
-        self.modes.contains(&(doubt, 0))
+    fn is_on(&self, reason: UnverifiedReason) -> bool {
+        self.modes.contains(&(reason, 0))
     }
 
-    fn switch(&mut self, doubt: Doubt, group: u16, is_on: bool) {
+    fn switch(&mut self, reason: UnverifiedReason, group: u16, is_on: bool) {
         if is_on {
-            self.modes.insert((doubt, group));
-        } else if self.modes.remove(&(doubt, group))
-            && matches!(doubt, Doubt::Transform | Doubt::OtherOffset | Doubt::Cycle | Doubt::Call)
-            && self.found.moves.last().is_some_and(|last| last.doubt >= Some(doubt))
+            self.modes.insert((reason, group));
+        } else if self.modes.remove(&(reason, group))
+            && matches!(reason, Transform | OtherOffset | Cycle | Call)
         {
-            // The last move did not end where its numbers say.
+            self.forget_position_after(reason);
+        }
+    }
+
+    /// A last move with this reason, or a graver one, did not end where its numbers say.
+    fn forget_position_after(&mut self, reason: UnverifiedReason) {
+        if self.moves().last().is_some_and(|last| last.unverified >= Some(reason)) {
             self.forget_position();
         }
     }
@@ -293,12 +313,12 @@ impl<'a> Interpreter<'a> {
         self.is_known[1] = self.control.fixed_y_mm.is_some();
     }
 
-    /// After something that may have moved the machine, and used or changed the feed.
-    fn lose_track(&mut self, doubt: Doubt) {
-        self.doubt(doubt);
+    /// Gives up the position after something that may have moved the machine, or used the feed.
+    fn lose_track(&mut self, reason: UnverifiedReason) {
+        self.flag(reason);
         self.forget_position();
         self.rely_on_feed();
-        if doubt == Doubt::Call {
+        if reason == Call {
             self.feed = Some(Word::computed(f64::NAN));
         }
     }

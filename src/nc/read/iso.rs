@@ -5,12 +5,12 @@
 mod codes;
 mod macros;
 
-use super::Doubt;
-use super::block::{Block, POLAR, Word, whole};
+use super::block::{NcBlock, POLAR, Word, as_integer};
+use super::command::{Command, LengthOffset};
 use super::corner::Corner;
-use super::cursor::{Cursor, Variables};
-use super::order::{LengthOffset, Order};
-use crate::nc::dialect::{Control, Dialect};
+use super::cursor::Cursor;
+use crate::nc::{Control, Dialect};
+use crate::path::UnverifiedReason::{Call, UnknownCode, UnknownValue};
 
 /// The words whose meaning depends on the block's codes. Each code takes out its own.
 #[derive(Default)]
@@ -35,19 +35,14 @@ impl Arguments {
 /// One block while it is read.
 struct Reader<'a> {
     dialect: &'a Dialect,
-    block: &'a mut Block,
+    block: &'a mut NcBlock,
     arguments: Arguments,
     /// Ten times the number of each G code.
     g_codes: Vec<u32>,
     m_codes: Vec<u32>,
 }
 
-pub(super) fn lex(
-    cursor: &mut Cursor,
-    dialect: &Dialect,
-    variables: &mut Variables,
-    block: &mut Block,
-) {
+pub(super) fn lex(cursor: &mut Cursor, dialect: &Dialect, block: &mut NcBlock) {
     block.body = cursor.place;
     let (g_codes, m_codes) = (Vec::new(), Vec::new());
     let mut reader = Reader { dialect, block, arguments: Arguments::default(), g_codes, m_codes };
@@ -66,22 +61,16 @@ pub(super) fn lex(
                     break;
                 }
             }
-            b'%' if is_first => return reader.block.order(Order::Boundary),
-            b'#' => assignments.extend(macros::assignment(cursor, variables, &mut reader)),
-            b'O' | b':' | b'<' if is_first => {
-                return macros::label(cursor, variables, reader.block);
-            }
-            _ if is_first && cursor.is_at_name() => {
-                return macros::statement(cursor, variables, &mut reader);
-            }
-            b',' if reader.is_on(&[Control::Fanuc, Control::Haas]) => {
-                reader.corner(cursor, variables)
-            }
+            b'%' if is_first => return reader.block.push(Command::Boundary),
+            b'#' => assignments.extend(macros::assignment(cursor, &mut reader)),
+            b'O' | b':' | b'<' if is_first => return macros::label(cursor, reader.block),
+            _ if is_first && cursor.is_at_name() => return macros::statement(cursor, &mut reader),
+            b',' if reader.is_on(&[Control::Fanuc, Control::Haas]) => reader.corner(cursor),
             _ if letter.is_ascii_alphabetic()
                 || (POLAR.contains(&letter) && reader.is_on(&[Control::LinuxCnc])) =>
             {
                 cursor.place += 1;
-                let word = reader.value(cursor, variables);
+                let word = reader.value(cursor);
                 if letter == b'N' {
                     reader.block.body = cursor.place;
                 }
@@ -96,9 +85,9 @@ pub(super) fn lex(
         is_first &= letter == b'N';
     }
     reader.finish();
-    assignments.into_iter().for_each(|(name, value)| variables.set(name, value));
-    if block.has(Order::Opaque(Doubt::Call)) {
-        variables.forget();
+    assignments.into_iter().for_each(|(name, value)| cursor.variables.set(name, value));
+    if block.has(Command::Opaque(Call)) {
+        cursor.variables.forget();
     }
 }
 
@@ -113,7 +102,7 @@ impl Reader<'_> {
     }
 
     fn unknown(&mut self) {
-        self.block.order(Order::Opaque(Doubt::UnknownCode));
+        self.block.push_opaque(UnknownCode);
     }
 
     fn comment(&mut self, cursor: &mut Cursor) {
@@ -122,7 +111,7 @@ impl Reader<'_> {
         let is_closed = cursor.rest().contains(&b')');
         cursor.until(b')');
         if is_command || !is_closed {
-            self.block.flag(Doubt::UnknownCode);
+            self.block.flag(UnknownCode);
         }
     }
 
@@ -132,7 +121,7 @@ impl Reader<'_> {
             && ["PY,", "PYRUN,", "ABORT,"].iter().any(|command| cursor.take(command))
     }
 
-    /// After a `;`, which Fanuc and Haas take as the end of the block, and not as a comment.
+    /// Whether to stop at a `;`, which Fanuc and Haas take as the end of the block, not a comment.
     fn is_rest_a_comment(&mut self, cursor: &mut Cursor) -> bool {
         if self.is_on(&[Control::LinuxCnc]) {
             if self.is_command(cursor) {
@@ -147,44 +136,44 @@ impl Reader<'_> {
         has_more_code
     }
 
-    fn value(&self, cursor: &mut Cursor, variables: &Variables) -> Word {
+    fn value(&self, cursor: &mut Cursor) -> Word {
         let Some((value, span)) = cursor.number() else {
-            return Word::computed(cursor.operand(variables));
+            return Word::computed(cursor.operand());
         };
         let has_point = cursor.behind(span.len()).contains(&b'.');
         let is_whole = self.dialect.needs_decimal_point && !has_point && value != 0.0;
         Word { is_whole, ..Word::plain((value, span)) }
     }
 
-    /// `,R` or `,C`.
-    fn corner(&mut self, cursor: &mut Cursor, variables: &Variables) {
+    /// Reads a corner round `,R` or chamfer `,C`.
+    fn corner(&mut self, cursor: &mut Cursor) {
         cursor.place += 1;
         let is_round = cursor.take("R");
         if !is_round && !cursor.take("C") {
             return self.unknown();
         }
-        let size = self.value(cursor, variables);
+        let size = self.value(cursor);
         if size.is_whole {
-            self.block.flag(Doubt::UnknownValue);
+            self.block.flag(UnknownValue);
         }
-        let corner = if is_round { Corner::Round } else { Corner::ChamferLeg };
-        self.block.order(Order::Corner(corner(size.value)));
+        let corner = if is_round { Corner::Round } else { Corner::ChamferSide };
+        self.block.push(Command::Corner(corner(size.value)));
         self.block.feed_gap = cursor.place;
     }
 
     fn take(&mut self, letter: u8, word: Word) {
         let value = word.value;
         let is_sound = match letter {
-            b'G' => whole(10.0 * value).map(|code| self.g_codes.push(code)).is_some(),
-            b'M' => whole(value).map(|code| self.m_codes.push(code)).is_some(),
+            b'G' => as_integer(10.0 * value).map(|code| self.g_codes.push(code)).is_some(),
+            b'M' => as_integer(value).map(|code| self.m_codes.push(code)).is_some(),
             b'N' => !word.span.is_empty(),
             b'S' => {
-                self.block.order(Order::Speed(value));
+                self.block.push(Command::Speed(value));
                 true
             }
             b'T' => {
-                let tool = whole(value).map(|number| Order::SelectTool(number.to_string()));
-                tool.map(|tool| self.block.order(tool)).is_some()
+                let tool = as_integer(value).map(|number| Command::SelectTool(number.to_string()));
+                tool.map(|tool| self.block.push(tool)).is_some()
             }
             _ => match self.arguments.slot(letter) {
                 Some(slot) => slot.replace(word).is_none(),
@@ -192,27 +181,27 @@ impl Reader<'_> {
             },
         };
         if !is_sound {
-            self.block.order(Order::Opaque(Doubt::UnknownValue));
+            self.block.push_opaque(UnknownValue);
         }
     }
 
     fn finish(mut self) {
         // Every other word of a macro call is an argument, whatever its letter.
         if self.g_codes.iter().any(|code| [650, 660, 661].contains(code)) {
-            *self.block = Block::default();
-            self.block.order(Order::Opaque(Doubt::Call));
+            *self.block = NcBlock::default();
+            self.block.push_opaque(Call);
             if !self.g_codes.contains(&650) {
-                self.block.switch(Doubt::Call, 0, true);
+                self.block.switch(Call, 0, true);
             }
             return;
         }
-        std::mem::take(&mut self.m_codes).into_iter().for_each(|code| self.function(code));
-        std::mem::take(&mut self.g_codes).into_iter().for_each(|code| self.preparatory(code));
+        std::mem::take(&mut self.m_codes).into_iter().for_each(|code| self.m_code(code));
+        std::mem::take(&mut self.g_codes).into_iter().for_each(|code| self.g_code(code));
         if self.control() != Control::LinuxCnc {
             // A radius offset does nothing until compensation is on. H takes effect at once.
             self.block.has_other_words |= self.arguments.take(b'D').is_some();
             let offset = self.arguments.take(b'H').map(LengthOffset::Register);
-            self.block.orders.extend(offset.map(Order::LengthOffset));
+            self.block.commands.extend(offset.map(Command::LengthOffset));
         }
         // What is left is for the motion in force, which only the interpreter knows.
         let [l, p, q] = [b'L', b'P', b'Q'].map(|letter| self.arguments.take(letter));
@@ -221,7 +210,7 @@ impl Reader<'_> {
         self.block.peck = q;
         self.block.has_cycle_words = l.or(q).or(p.filter(|_| !counts_turns)).is_some();
         if self.arguments.0.iter().any(Option::is_some) {
-            self.block.flag(Doubt::UnknownCode);
+            self.block.flag(UnknownCode);
         }
     }
 }

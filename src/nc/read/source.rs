@@ -5,9 +5,11 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
-use crate::input::{self, Error, Location, Result};
+use crate::input;
+use crate::input::{Error, Location, Result};
 
-/// NC words are ASCII, so any 8-bit encoding is read as it stands. UTF-16 is held as UTF-8.
+/// A program's text. NC words are ASCII, so 8-bit encodings stay as they are. UTF-16 is held
+/// as UTF-8.
 pub(crate) struct Source {
     pub name: String,
     bytes: Vec<u8>,
@@ -61,11 +63,15 @@ impl Source {
         self.starts.len() - 1
     }
 
-    /// Of a line, counted from 1, without its line end.
+    /// The byte range of a line, counted from 1, without its line end.
     pub fn span(&self, line: usize) -> Range<usize> {
-        let whole = self.starts[line - 1]..self.starts[line];
-        let ending = self.bytes[whole.clone()].iter().rev().take_while(|b| b"\r\n".contains(b));
-        whole.start..whole.end - ending.count()
+        let full = self.starts[line - 1]..self.starts[line];
+        let ending = self.bytes[full.clone()].iter().rev().take_while(|b| b"\r\n".contains(b));
+        full.start..full.end - ending.count()
+    }
+
+    pub fn line(&self, line: usize) -> &[u8] {
+        &self.bytes[self.span(line)]
     }
 
     /// The line that holds a byte.
@@ -73,7 +79,7 @@ impl Source {
         self.starts.partition_point(|&start| start <= place).clamp(1, self.line_count())
     }
 
-    /// The line end of that line, or of the one before if it has none.
+    /// The line end of a line, or of the one before if it has none.
     pub fn line_end(&self, line: usize) -> &[u8] {
         match &self.bytes[self.span(line).end..self.starts[line]] {
             [] if line > 1 => self.line_end(line - 1),
@@ -84,7 +90,7 @@ impl Source {
 
     pub fn text(&self, line: usize) -> String {
         let encoding = self.encoding.output_encoding();
-        encoding.decode_without_bom_handling(&self.bytes[self.span(line)]).0.into_owned()
+        encoding.decode_without_bom_handling(self.line(line)).0.into_owned()
     }
 
     pub fn location(&self, line: usize) -> Location {
@@ -93,11 +99,11 @@ impl Source {
 
     /// Edited bytes of this source, in the file's own encoding.
     pub fn encode(&self, edited: Vec<u8>) -> Vec<u8> {
-        let order = match self.encoding {
+        let to_bytes = match self.encoding {
             little if little == UTF_16LE => u16::to_le_bytes,
             big if big == UTF_16BE => u16::to_be_bytes,
             _ => return edited,
         };
-        String::from_utf8_lossy(&edited).encode_utf16().flat_map(order).collect()
+        String::from_utf8_lossy(&edited).encode_utf16().flat_map(to_bytes).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::toolpath::Axes;
+use crate::machine::Joints;
 
 /// What a position with no decimal point counts, on a control where a parameter decides.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
@@ -20,7 +20,7 @@ pub(crate) struct ControlState {
     /// The units until the program states its own.
     pub is_in_inches: bool,
     /// Work offsets or presets by number, each placed as the program's zero is.
-    pub datums: Vec<(u32, Axes)>,
+    pub datums: Vec<(u32, Joints)>,
     /// Where Y stands throughout, for a program that never names it.
     pub fixed_y_mm: Option<f64>,
     /// Whether blocks that start with a slash are skipped.

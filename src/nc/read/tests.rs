@@ -1,14 +1,14 @@
 //! What each control makes of everyday words. The expected places are worked out by hand from the
 //! rule that each test names.
 
-mod doubts;
+mod unverified;
 
 use std::f64::consts::{PI, SQRT_2};
 
 use super::*;
-use crate::nc::tests::Shop;
+use crate::machine::Joints;
+use crate::nc::tests::Rig;
 use crate::numerics::{Vector3, assert_near};
-use crate::toolpath::Axes;
 
 /// Lines parted by ` | `, after a head that loads tool 1, goes to X0 Y0 Z40 and sets F600.
 fn run_on(control: &ControlState, post: &str, lines: &str) -> Listing {
@@ -20,7 +20,7 @@ fn run_on(control: &ControlState, post: &str, lines: &str) -> Listing {
     };
     let text = format!("{head} | {lines}").replace(" | ", "\n");
     let source = Source::new("program".into(), text.into()).unwrap();
-    read_on(control, source, Shop::of(post).post.dialect, Mounting::default())
+    read_on(control, source, Rig::of(post).post.dialect, ProgramFrame::default())
 }
 
 fn run(post: &str, lines: &str) -> Listing {
@@ -31,7 +31,7 @@ fn run(post: &str, lines: &str) -> Listing {
 fn assert_ends_at(listing: &Listing, [x, y, z]: [f64; 3]) {
     let text = String::from_utf8_lossy(listing.source.bytes());
     assert!(listing.unverified().is_empty(), "{:?}\n{text}", listing.unverified());
-    let end = listing.moves.last().unwrap().to.linear_mm;
+    let end = listing.toolpath.moves.last().unwrap().to.linear_mm;
     assert!((end - Vector3::new(x, y, z)).norm() < 1e-6, "{end:?}\n{text}");
 }
 
@@ -40,9 +40,10 @@ fn assert_ends_at(listing: &Listing, [x, y, z]: [f64; 3]) {
 fn assert_feeds_over(post: &str, lines: &str, length_mm: f64) {
     let listing = run(post, lines);
     assert!(listing.unverified().is_empty(), "{:?}\n{lines}", listing.unverified());
-    assert_near(10.0 * listing.feed_time_s(), length_mm, 1e-6);
+    assert_near(10.0 * listing.toolpath.feed_time_s(), length_mm, 1e-6);
     assert!(
         listing
+            .toolpath
             .moves
             .windows(2)
             .all(|pair| (pair[0].to.linear_mm - pair[1].from.linear_mm).norm() < 1e-6)
@@ -66,7 +67,7 @@ fn each_control_counts_a_dwell_in_its_own_unit() {
     ] {
         let listing = run(post, line);
         assert_ends_at(&listing, [0.0, 0.0, 40.0]);
-        assert_near(listing.dwell_s, seconds, 1e-9);
+        assert_near(listing.toolpath.dwell_s, seconds, 1e-9);
     }
 }
 
@@ -100,7 +101,7 @@ fn shifts_of_the_zero_are_followed() {
 
 #[test]
 fn the_control_s_settings_are_taken_from_the_job() {
-    let zero = Axes { linear_mm: Vector3::new(100.0, 0.0, -3.0), rotary_deg: 0.0 };
+    let zero = Joints { linear_mm: Vector3::new(100.0, 0.0, -3.0), rotary_deg: 0.0 };
     let control = ControlState {
         datums: vec![(2, zero), (107, zero)],
         block_delete: Some(true),
@@ -200,7 +201,7 @@ fn a_tool_vector_turns_the_rotary_axis() {
     ] {
         let listing = run(post, lines);
         assert_ends_at(&listing, [0.0, 0.0, 30.0]);
-        assert_near(listing.moves.last().unwrap().to.rotary_deg, -90.0, 1e-9);
+        assert_near(listing.toolpath.moves.last().unwrap().to.rotary_deg, -90.0, 1e-9);
     }
 }
 

@@ -1,21 +1,28 @@
 //! Every way from one pass to the next, in every mode of every built-in postprocessor.
 
 use super::*;
+use crate::evaluate::Block;
+use crate::feeds::{Changeover, Schedule, TimedPass};
 use crate::input::Text;
-use crate::nc::read::{self, Source};
-use crate::nc::{FeedMode, Mounting};
+use crate::nc::read::Source;
+use crate::nc::{FeedMode, ProgramFrame, read};
 use crate::numerics::Vector3;
 
 const SAFE_Z_MM: f64 = 60.0;
 
 /// At a height of 20 mm, in steps of 10 degrees. Each starts a little behind the end of the last.
-fn passes(changes: [Change; 5]) -> Vec<TimedPass> {
-    let at = |rotary_deg: f64| Axes {
+fn passes(changes: [Changeover; 5]) -> Vec<TimedPass> {
+    let at = |rotary_deg: f64| Joints {
         linear_mm: Vector3::new(rotary_deg / 100.0, 3.0, 20.0),
         rotary_deg,
     };
-    let pass = |(change, from_deg): (Change, f64)| {
-        let block = |to| Block { to, duration_s: 0.5, spindle_rpm: 1e3, ..Block::default() };
+    let pass = |(change, from_deg): (Changeover, f64)| {
+        let block = |to| Block {
+            to,
+            duration_s: 0.5,
+            spindle_rpm: if from_deg < 500.0 { 1e3 } else { 2e3 },
+            ..Block::default()
+        };
         let blocks = (1..=50).map(|k| block(at(from_deg + 10.0 * f64::from(k)))).collect();
         TimedPass { start: at(from_deg), blocks, change }
     };
@@ -25,27 +32,42 @@ fn passes(changes: [Change; 5]) -> Vec<TimedPass> {
 fn assert_reads_back(post: &Post, style: Style, retract_z_mm: Option<f64>) {
     let header =
         Header { tool_numbers: vec![1, 2], retract_z_mm, smoothing: true, ..Header::default() };
-    let passes = passes([Change::None, Change::Speed, Change::None, Change::Tool, Change::Tool]);
-    let Program { text, lines, .. } =
-        write(post, style, &header, &Machine::UNBOUNDED, &passes, SAFE_Z_MM).unwrap();
+    let passes = passes([
+        Changeover::None,
+        Changeover::Speed,
+        Changeover::None,
+        Changeover::Tool,
+        Changeover::Tool,
+    ]);
+    let Program { text, lines, .. } = write(
+        post,
+        style,
+        &header,
+        &Machine::UNBOUNDED,
+        &Schedule { passes: passes.clone(), safe_z_mm: SAFE_Z_MM, ..Schedule::default() }
+            .toolpath(),
+        SAFE_Z_MM,
+    )
+    .unwrap();
     let source = Source::new("program".into(), text.clone().into()).unwrap();
     let listing = read::read(source, post.dialect, style.mounting);
-    assert!(listing.doubts.is_empty(), "{:?}\n{text}", listing.doubts);
+    assert!(listing.unverified_lines.is_empty(), "{:?}\n{text}", listing.unverified_lines);
 
     let (cuts, others): (Vec<_>, Vec<_>) =
-        listing.moves.iter().partition(|whole| lines.contains(&whole.line));
+        listing.toolpath.moves.iter().partition(|motion| lines.contains(&motion.line));
     assert_eq!(cuts.len(), 250);
-    for (whole, block) in cuts.into_iter().zip(passes.iter().flat_map(|pass| &pass.blocks)) {
-        let off_deg = (whole.to.rotary_deg - block.to.rotary_deg + 180.0).rem_euclid(360.0) - 180.0;
-        let off_mm = (whole.to.linear_mm - block.to.linear_mm).norm();
-        assert!(off_deg.abs() < 1e-3 && off_mm < 3e-3, "line {}\n{text}", whole.line);
+    for (motion, block) in cuts.into_iter().zip(passes.iter().flat_map(|pass| &pass.blocks)) {
+        let off_deg =
+            (motion.to.rotary_deg - block.to.rotary_deg + 180.0).rem_euclid(360.0) - 180.0;
+        let off_mm = (motion.to.linear_mm - block.to.linear_mm).norm();
+        assert!(off_deg.abs() < 1e-3 && off_mm < 3e-3, "line {}\n{text}", motion.line);
     }
     // A chord of 10 degrees sinks by 60 (1 - cos 5°) = 0.23 mm.
-    for whole in others.into_iter().filter(|whole| !whole.is_at_home) {
-        let turns = (whole.to.rotary_deg - whole.from.rotary_deg).abs() > 1e-3;
+    for motion in others.into_iter().filter(|motion| !motion.is_at_home) {
+        let turns = (motion.to.rotary_deg - motion.from.rotary_deg).abs() > 1e-3;
         let is_high =
-            spaced(0.0, 1.0, 8).all(|share| whole.at(share).linear_mm.z > SAFE_Z_MM - 0.3);
-        assert!(is_high || !turns, "line {}\n{text}", whole.line);
+            spaced(0.0, 1.0, 8).all(|share| motion.at(share).linear_mm.z > SAFE_Z_MM - 0.3);
+        assert!(is_high || !turns, "line {}\n{text}", motion.line);
     }
     // Heidenhain's iTNC 530 manual: reset M128 before M91 and before a TOOL CALL.
     for under_m128 in text.split("M128\n").skip(1).map(|rest| rest.split("M129").next().unwrap()) {
@@ -58,7 +80,7 @@ fn assert_reads_back(post: &Post, style: Style, retract_z_mm: Option<f64>) {
 
 #[test]
 fn the_cutter_turns_only_at_the_safe_height_and_comes_back_to_its_path() {
-    let zero = Axes { linear_mm: Vector3::new(7.0, -2.0, 11.0), rotary_deg: 25.0 };
+    let zero = Joints { linear_mm: Vector3::new(7.0, -2.0, 11.0), rotary_deg: 25.0 };
     for name in ["linuxcnc", "fanuc", "haas", "siemens", "heidenhain"] {
         let path = format!("{}/postprocessors/{name}.toml", env!("CARGO_MANIFEST_DIR"));
         let post = Post::parse(Text::read(path.as_ref()).unwrap()).unwrap();
@@ -71,12 +93,12 @@ fn the_cutter_turns_only_at_the_safe_height_and_comes_back_to_its_path() {
                         feed_mode: FeedMode::PerMinute,
                         tool_centre_point,
                         line_numbers: post.modes.line_numbers[0],
-                        mounting: Mounting {
+                        mounting: ProgramFrame {
                             wrap,
                             rotary_sense,
                             zero,
                             feed_diameter_mm,
-                            ..Mounting::default()
+                            ..ProgramFrame::default()
                         },
                     };
                     assert_reads_back(&post, style, retract_z_mm);

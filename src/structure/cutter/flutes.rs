@@ -3,26 +3,25 @@
 //! Between two heights, only the part above the higher one counts: what hangs below it either
 //! carries no load, or does not move the other point. So the section at that height serves as a tip.
 
-use super::{Cutter, CutterCompliance};
+use super::SectionCompliance;
 use crate::numerics::{Matrix3, Vector3, spaced};
-use crate::structure::Elastic;
+use crate::structure::ElasticBody;
+use crate::tool::Cutter;
 
 const INTERVALS: usize = 32;
 
+/// A table of the cutter's compliance, at even steps from the tip to the top of the flutes.
 #[derive(Debug, Clone)]
 pub(crate) struct FluteCompliance {
-    /// At even steps from the tip to the top of the flutes.
-    sections: Vec<CutterCompliance>,
+    sections: Vec<SectionCompliance>,
     step_mm: f64,
 }
 
 impl FluteCompliance {
-    pub fn of(cutter: &Cutter, model: &dyn Elastic) -> Self {
-        let heights = spaced(0.0, cutter.flute_length_mm, INTERVALS);
-        Self {
-            sections: heights.map(|height_mm| CutterCompliance::at(model, height_mm)).collect(),
-            step_mm: cutter.flute_length_mm / INTERVALS as f64,
-        }
+    pub fn of(cutter: &Cutter, model: &dyn ElasticBody) -> Self {
+        let heights = spaced(0.0, cutter.profile.flute_length_mm, INTERVALS);
+        let sections = heights.map(|height_mm| SectionCompliance::at(model, height_mm)).collect();
+        Self { sections, step_mm: cutter.profile.flute_length_mm / INTERVALS as f64 }
     }
 
     /// Displacement of the point `at` for a unit force on the point `loaded`.
@@ -43,7 +42,7 @@ mod tests {
     /// `a / (k G A)` in shear. Between the tabled sections, shear is that of the nearest.
     #[test]
     fn points_along_the_flutes_yield_as_a_cantilever_does() {
-        let cutter = Cutter { flute_length_mm: 80.0, ..Cutter::plain(20.0, 0.0, 4) };
+        let cutter = Cutter::plain(20.0, 0.0, 4).reshaped(|profile| profile.flute_length_mm = 80.0);
         let compliance = FluteCompliance::of(&cutter, &*cutter.model().unwrap());
         let between = |a: f64, b: f64| {
             compliance.between(Vector3::z() * (80.0 - a), Vector3::z() * (80.0 - b)).m22

@@ -5,14 +5,15 @@
 
 use std::f64::consts::PI;
 
-use super::Cutter;
 use crate::numerics::Vector3;
 use crate::structure::rod::Rod;
-use crate::structure::{Elastic, Mode, StructureFault};
+use crate::structure::{ElasticBody, Mode, Result};
+use crate::tool::Cutter;
 
 /// Timoshenko's shear coefficient for a circle, as `shear_area_mm2` would find it.
 const ROUND_COEFFICIENT: f64 = 6.0 / 7.0;
 
+/// A rod with Timoshenko's shear added to its static deflection.
 pub(super) struct ShearedRod {
     rod: Rod,
     /// Each length's heights, and its `k G A` in newtons.
@@ -21,18 +22,18 @@ pub(super) struct ShearedRod {
 
 impl ShearedRod {
     pub fn new(rod: Rod, cutter: &Cutter, fluted_shear_area_mm2: f64) -> Self {
-        let plain = cutter
-            .plain_steps()
-            .into_iter()
-            .map(|step| (step.height_mm, ROUND_COEFFICIENT * PI * step.diameter_mm.powi(2) / 4.0));
-        let lengths = plain
-            .chain([([0.0, cutter.flute_length_mm], fluted_shear_area_mm2)])
-            .map(|(heights, area_mm2)| (heights, area_mm2 * cutter.elasticity.shear_modulus_mpa()));
-        Self { rod, lengths: lengths.collect() }
+        let modulus_mpa = cutter.elasticity.shear_modulus_mpa();
+        let mut lengths = Vec::new();
+        for step in cutter.profile.shank_bodies() {
+            let shear_area_mm2 = ROUND_COEFFICIENT * PI * step.diameter_mm.powi(2) / 4.0;
+            lengths.push((step.height_mm, shear_area_mm2 * modulus_mpa));
+        }
+        lengths.push(([0.0, cutter.profile.flute_length_mm], fluted_shear_area_mm2 * modulus_mpa));
+        Self { rod, lengths }
     }
 }
 
-impl Elastic for ShearedRod {
+impl ElasticBody for ShearedRod {
     fn displacement(&self, at: Vector3, loaded: Vector3, force: Vector3) -> Vector3 {
         let slip = |([low, high], rigidity_n): &([f64; 2], f64)| {
             (high - low.max(at.z).max(loaded.z)).max(0.0) / rigidity_n
@@ -41,7 +42,7 @@ impl Elastic for ShearedRod {
         self.rod.displacement(at, loaded, force) + force.xy().push(0.0) * slip_mm_n
     }
 
-    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>, StructureFault> {
+    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
         self.rod.modes_within(count, tolerance)
     }
 }

@@ -9,19 +9,20 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{ColRef, Mat, MatRef, Side};
+use faer::{ColRef, Mat, Side};
 use nalgebra::DMatrix;
 
 use super::degrees::Degrees;
 use super::element::Element;
+use super::frame::Frame;
 use crate::numerics::{Vector3, eigen};
-use crate::structure::{Elastic, Mode, StructureFault};
+use crate::structure::{ElasticBody, Mode, Result, StructureFault, Workpiece};
 
-/// An element, and the supports on its two ends. A support is on one link only.
+/// An element, and the supports' restraints on its two ends. A support is on one link only.
 #[derive(Clone)]
 pub(super) struct Link {
     pub element: Arc<Element>,
-    pub holds: [Option<Arc<Mat<f64>>>; 2],
+    pub restraints: [Option<Arc<Mat<f64>>>; 2],
 }
 
 /// A link and all beyond it towards one end of the blade, condensed onto its other node.
@@ -32,31 +33,37 @@ pub(super) struct Condensed {
     pivot: Llt<f64>,
 }
 
-/// By `(moved, loaded)` element: the unknowns of one for unit loads on those of the other.
+/// For each `(moved, loaded)` pair of elements, the dofs of one under unit loads on the other's.
 type Responses = BTreeMap<(usize, usize), Option<Arc<Mat<f64>>>>;
 
+/// The refined model in one stock state.
 pub(super) struct Chain {
     links: Vec<Link>,
-    /// From the root and from the tip, each in its own order. Each goes as far as has been needed.
+    /// The condensations from the root and from the tip, in that order. Each is found on first use.
     sweeps: [Vec<OnceLock<Option<Arc<Condensed>>>>; 2],
     responses: Mutex<Responses>,
 }
 
 impl Link {
-    /// The rows of one of its stations.
-    fn station(&self, index: usize) -> Range<usize> {
-        let size = self.element.degrees().station();
+    pub fn new(workpiece: &Workpiece, frames: [Frame; 2], is_machined: bool) -> Result<Self> {
+        let element = Arc::new(Element::new(workpiece, frames, is_machined)?);
+        Ok(Self { element, restraints: [None, None] })
+    }
+
+    /// The rows of one of the element's nodes.
+    pub fn dofs(&self, index: usize) -> Range<usize> {
+        let size = self.element.degrees().node_dofs();
         index * size..(index + 1) * size
     }
 
-    /// The stiffness between its ends, with its supports and with what lies `beyond` each.
+    /// The stiffness between the link's ends, with its restraints and what lies `beyond` each.
     fn stiffness(&self, beyond: [Option<&Condensed>; 2]) -> Mat<f64> {
         let mut total = self.element.stiffness.clone();
         for (end, beyond) in beyond.into_iter().enumerate() {
             let outer = beyond.map(|condensed| &condensed.stiffness);
-            for part in [self.holds[end].as_deref(), outer].into_iter().flatten() {
-                let mut block = total.get_mut(self.station(end), self.station(end));
-                block += part;
+            for added in [self.restraints[end].as_deref(), outer].into_iter().flatten() {
+                let mut block = total.get_mut(self.dofs(end), self.dofs(end));
+                block += added;
             }
         }
         total
@@ -65,7 +72,7 @@ impl Link {
     /// Eliminates the node at `end`: 0 is towards the root.
     fn condense(&self, end: usize, beyond: Option<&Condensed>) -> Option<Condensed> {
         let total = self.stiffness(if end == 0 { [beyond, None] } else { [None, beyond] });
-        let block = |row: usize, column: usize| total.get(self.station(row), self.station(column));
+        let block = |row: usize, column: usize| total.get(self.dofs(row), self.dofs(column));
         let pivot = block(end, end).llt(Side::Lower).ok()?;
         let transfer = -pivot.solve(block(end, 1 - end));
         let stiffness = block(1 - end, 1 - end) + block(1 - end, end) * &transfer;
@@ -89,11 +96,11 @@ impl Chain {
 
     /// Takes over another chain's work from one `end`, as far as the two have the same links.
     pub fn share(&mut self, end: usize, other: &Self) {
-        let address = |hold: &Option<Arc<Mat<f64>>>| hold.as_ref().map(Arc::as_ptr);
+        let address = |restraint: &Option<Arc<Mat<f64>>>| restraint.as_ref().map(Arc::as_ptr);
         for step in 0..self.links.len().min(other.links.len()) {
             let (ours, theirs) = (self.link_from(end, step), other.link_from(end, step));
             if !Arc::ptr_eq(&ours.element, &theirs.element)
-                || !ours.holds.iter().map(address).eq(theirs.holds.iter().map(address))
+                || !ours.restraints.iter().map(address).eq(theirs.restraints.iter().map(address))
             {
                 break;
             }
@@ -105,7 +112,7 @@ impl Chain {
         &self.links[if end == 0 { step } else { self.links.len() - 1 - step }]
     }
 
-    /// The links from `end` up to and with the one `step` away from it.
+    /// The links from `end` up to and including the one `step` away from it, condensed.
     fn condensed(&self, end: usize, step: usize) -> Option<&Arc<Condensed>> {
         let condense = || {
             let beyond = if step == 0 { None } else { Some(&**self.condensed(end, step - 1)?) };
@@ -125,7 +132,7 @@ impl Chain {
     }
 
     /// Whether the blade can be solved, tried at `z_mm`, where the work will be of use.
-    pub fn is_sound(&self, z_mm: f64) -> bool {
+    pub fn is_solvable(&self, z_mm: f64) -> bool {
         self.stiffness_at(self.element_at(z_mm)).is_some()
     }
 
@@ -145,15 +152,14 @@ impl Chain {
     }
 
     fn find_response(&self, moved: usize, loaded: usize) -> Option<Mat<f64>> {
-        let (link, at_ends) = (&self.links[moved], 2 * self.degrees().station());
+        let (link, at_ends) = (&self.links[moved], 2 * self.degrees().node_dofs());
         let element = &link.element;
         let mut response = Mat::zeros(2 * at_ends, 2 * at_ends);
         let (mut ends, mut inner) = response.split_at_row_mut(at_ends);
         if moved == loaded {
             let flexibility = self.stiffness_at(moved)?.inverse();
-            ends.as_mut()
-                .get_mut(.., at_ends..)
-                .copy_from(&flexibility * element.inner_from_ends.transpose());
+            let under_inner_loads = &flexibility * element.inner_from_ends.transpose();
+            ends.as_mut().get_mut(.., at_ends..).copy_from(under_inner_loads);
             ends.as_mut().get_mut(.., ..at_ends).copy_from(flexibility);
             inner.as_mut().get_mut(.., at_ends..).copy_from(element.inner_stiffness.inverse());
         } else {
@@ -163,44 +169,42 @@ impl Chain {
                 false => (1, moved - 1, self.links.len() - 1 - moved),
             };
             let nearer = self.response(nearer, loaded)?;
-            let shared = nearer.get(link.station(far), ..);
-            ends.as_mut().get_mut(link.station(1 - far), ..).copy_from(shared);
-            ends.as_mut()
-                .get_mut(link.station(far), ..)
-                .copy_from(&self.condensed(far, step)?.transfer * shared);
+            let shared = nearer.get(link.dofs(far), ..);
+            ends.as_mut().get_mut(link.dofs(1 - far), ..).copy_from(shared);
+            let transferred = &self.condensed(far, step)?.transfer * shared;
+            ends.as_mut().get_mut(link.dofs(far), ..).copy_from(transferred);
         }
         inner += &element.inner_from_ends * ends;
         Some(response)
     }
 
-    /// The whole blade's unknowns run: a node, the inner stations of the next element, a node...
-    /// These are the first rows of an element's four stations.
+    /// The first rows of an element's four nodes in the whole blade's dofs. Those run: an end node,
+    /// the two inner nodes of the next element, an end node, and so on.
     fn rows(&self, index: usize) -> [usize; 4] {
-        [0, 3, 1, 2].map(|station| (3 * index + station) * self.degrees().station())
+        [0, 3, 1, 2].map(|node| (3 * index + node) * self.degrees().node_dofs())
     }
 
     fn solve(&self, sweep: &[&Condensed], tip: &Llt<f64>, mut loads: DMatrix<f64>) -> DMatrix<f64> {
-        let ((size, count), station) = (loads.shape(), self.degrees().station());
+        let ((size, count), per_node) = (loads.shape(), self.degrees().node_dofs());
         let mut all = faer::MatMut::from_column_major_slice_mut(loads.as_mut_slice(), size, count);
         for (index, (link, condensed)) in self.links.iter().zip(sweep).enumerate() {
-            let own = all.as_mut().subrows_mut(self.rows(index)[0], 4 * station);
-            let (mut start, rest) = own.split_at_row_mut(station);
-            let (inner, mut end) = rest.split_at_row_mut(2 * station);
+            let own = all.as_mut().subrows_mut(self.rows(index)[0], 4 * per_node);
+            let (mut start, rest) = own.split_at_row_mut(per_node);
+            let (inner, mut end) = rest.split_at_row_mut(2 * per_node);
             let carried = link.element.inner_from_ends.transpose() * &inner;
-            start += carried.get(link.station(0), ..);
-            end += carried.get(link.station(1), ..) + condensed.transfer.transpose() * &start;
+            start += carried.get(link.dofs(0), ..);
+            end += carried.get(link.dofs(1), ..) + condensed.transfer.transpose() * &start;
             link.element.inner_stiffness.solve_in_place(inner);
             condensed.pivot.solve_in_place(start);
         }
-        tip.solve_in_place(all.as_mut().subrows_mut(size - station, station));
+        tip.solve_in_place(all.as_mut().subrows_mut(size - per_node, per_node));
         for (index, (link, condensed)) in self.links.iter().zip(sweep).enumerate().rev() {
-            let own = all.as_mut().subrows_mut(self.rows(index)[0], 4 * station);
-            let (mut start, rest) = own.split_at_row_mut(station);
-            let (mut inner, end) = rest.split_at_row_mut(2 * station);
+            let own = all.as_mut().subrows_mut(self.rows(index)[0], 4 * per_node);
+            let (mut start, rest) = own.split_at_row_mut(per_node);
+            let (mut inner, end) = rest.split_at_row_mut(2 * per_node);
             start += &condensed.transfer * &end;
             let follows = &link.element.inner_from_ends;
-            inner +=
-                follows.get(.., link.station(0)) * start + follows.get(.., link.station(1)) * end;
+            inner += follows.get(.., link.dofs(0)) * start + follows.get(.., link.dofs(1)) * end;
         }
         loads
     }
@@ -227,35 +231,28 @@ impl Chain {
     }
 }
 
-impl Elastic for Chain {
+impl ElasticBody for Chain {
     fn displacement(&self, at: Vector3, loaded: Vector3, force: Vector3) -> Vector3 {
         let (moved, pushed) = (self.element_at(at.z), self.element_at(loaded.z));
-        let (gauge, load) =
-            (self.links[moved].element.probe(at), self.links[pushed].element.probe(loaded));
+        let probe = self.links[moved].element.probe(at);
+        let load = self.links[pushed].element.probe(loaded);
         let loads = load.loads(force);
-        // A blade that is sound at one element is so at all.
+        // A blade that is solvable at one element is so at all.
         self.response(moved, pushed).map_or(Vector3::repeat(f64::NAN), |response| {
-            let unknowns: Mat<f64> = &*response * ColRef::from_slice(&loads).as_mat();
-            let station = |k| &unknowns.col_as_slice(0)[self.links[moved].station(k)];
-            gauge.displacement([0, 1, 2, 3].map(station))
-                + gauge.plate.dimple(&load.plate, at - loaded, force)
+            let dofs: Mat<f64> = &*response * ColRef::from_slice(&loads).as_mat();
+            let nodes = [0, 1, 2, 3].map(|k| &dofs.col_as_slice(0)[self.links[moved].dofs(k)]);
+            probe.displacement(nodes) + probe.plate.dimple(&load.plate, at - loaded, force)
         })
     }
 
-    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>, StructureFault> {
+    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
         let pairs = || {
             let condensed = |step| self.condensed(0, step).map(|condensed| &**condensed);
             let sweep: Vec<_> = (0..self.links.len()).map(condensed).collect::<Option<_>>()?;
-            let whole: MatRef<f64> = sweep.last()?.stiffness.as_ref();
-            let tip = whole.llt(Side::Lower).ok()?;
-            let size = (3 * self.links.len() + 1) * self.degrees().station();
-            eigen::lowest(
-                size,
-                count,
-                tolerance,
-                |f| self.solve(&sweep, &tip, f),
-                |x| self.inertia(x),
-            )
+            let tip = sweep.last()?.stiffness.llt(Side::Lower).ok()?;
+            let size = (3 * self.links.len() + 1) * self.degrees().node_dofs();
+            let solve = |loads| self.solve(&sweep, &tip, loads);
+            eigen::lowest(size, count, tolerance, solve, |motion| self.inertia(motion))
         };
         let mode = |pair: eigen::Eigenpair| Mode {
             frequency_hz: pair.value.sqrt() / std::f64::consts::TAU,

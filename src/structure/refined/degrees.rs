@@ -4,7 +4,7 @@ use nalgebra::SVector;
 
 const LONG: Degrees = Degrees([11, 10, 6, 3]);
 const STUBBY: Degrees = Degrees([15, 14, 10, 7]);
-/// Span over chord.
+/// The ratio of span to chord below which a blade is stubby.
 const STUBBY_BELOW: f64 = 2.5;
 
 pub(super) const MOST_ALONG_CHORD: usize = STUBBY.along_chord();
@@ -27,13 +27,13 @@ impl Degrees {
         self.0[0]
     }
 
-    /// Scalar functions over a section.
+    /// The count of scalar functions over a section.
     pub const fn functions(self) -> usize {
         self.0[0] + self.0[1] + self.0[2] + self.0[3]
     }
 
-    /// The unknowns of one station: x, y and z for each function.
-    pub fn station(self) -> usize {
+    /// The dofs of one node: x, y and z for each function.
+    pub fn node_dofs(self) -> usize {
         3 * self.functions()
     }
 

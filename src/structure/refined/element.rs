@@ -1,41 +1,43 @@
 //! A length of the blade as one solid element: three-dimensional elasticity, cubic along the span.
 //!
-//! Its unknowns come in four *stations*: the two ends, then two inner ones for the quadratic and
-//! the cubic shape. A station holds the x, y and z displacement for each function of the section.
+//! It has four *nodes*: the two ends, then two inner ones for the quadratic and the cubic shape. A
+//! node's dofs are the x, y and z displacement for each polynomial *function* of the section.
+
+mod dimple;
 
 use faer::linalg::solvers::{Llt, Solve};
 use faer::{Mat, MatRef, Side};
 
+use self::dimple::Plate;
 use super::degrees::Degrees;
-use super::dimple::Plate;
-use super::frame::{Basis, Frame};
-use super::slice::Slice;
-use crate::geometry::Blade;
+use super::frame::{Basis, Frame, Slice};
 use crate::numerics::quadrature::LINE_4;
 use crate::numerics::{Vector3, lerp};
-use crate::structure::{Elasticity, StructureFault};
+use crate::part::Elasticity;
+use crate::structure::{Result, StructureFault, Workpiece};
 
+/// The stiffness and mass of the metal between two frames.
 pub(super) struct Element {
     pub frames: [Frame; 2],
     /// The section near its middle, within which the polynomials mean something.
-    outline: Slice,
-    material: Elasticity,
-    /// Between its ends, with the inner unknowns condensed out.
+    pub outline: Slice,
+    pub material: Elasticity,
+    /// The stiffness between the ends, with the inner dofs condensed out.
     pub stiffness: Mat<f64>,
-    /// The inner unknowns that follow from the ends' when nothing loads them.
+    /// The inner dofs that follow from the ends' when nothing loads them.
     pub inner_from_ends: Mat<f64>,
     pub inner_stiffness: Llt<f64>,
-    /// For any one direction; rows run by station, then by function.
+    /// The mass matrix for any one direction; rows run by node, then by function.
     pub mass: Mat<f64>,
 }
 
-/// How the displacement of one point follows from an element's unknowns.
+/// How the displacement of one point follows from an element's dofs.
 pub(super) struct Probe {
     degrees: Degrees,
     basis: Basis,
-    /// By station: the value of its shape along the span, and the slope.
+    /// The four nodes' shape functions along the span: their values, then their slopes.
     shapes: [[f64; 4]; 2],
-    /// From the place where those are taken to the point, which may lie off the section.
+    /// The rigid link from where the shapes are taken to the point, which may lie off the section.
     link: Vector3,
     pub plate: Plate,
 }
@@ -48,25 +50,21 @@ fn span_shapes(share: f64, length: f64) -> [[f64; 4]; 2] {
 }
 
 impl Element {
-    /// `offset_mm` gives the stock on the design surface at any z.
-    pub fn new(
-        blade: &Blade,
-        frames: [Frame; 2],
-        offset_mm: impl Fn(f64) -> f64,
-        material: &Elasticity,
-    ) -> Result<Self, StructureFault> {
-        let (functions, station) = (frames[0].degrees.functions(), frames[0].degrees.station());
-        let ends = 2 * station;
+    pub fn new(workpiece: &Workpiece, frames: [Frame; 2], is_machined: bool) -> Result<Self> {
+        let material = &workpiece.elasticity;
+        let (functions, per_node) = (frames[0].degrees.functions(), frames[0].degrees.node_dofs());
+        let ends = 2 * per_node;
         let length = frames[1].z_mm - frames[0].z_mm;
-        // At each point along the span, four section matrices, and their weights for each pair of stations.
-        let mut sections = Mat::<f64>::zeros(station * station, 16);
+        // At each point along the span, four section matrices, and their weights for each pair of nodes.
+        let mut sections = Mat::<f64>::zeros(per_node * per_node, 16);
         let mut weights = Mat::<f64>::zeros(16, 16);
         let mut mass = Mat::<f64>::zeros(4 * functions, 4 * functions);
         let mut slices = Vec::new();
         for (point, (share, weight)) in LINE_4.into_iter().enumerate() {
             let z_mm = lerp(frames[0].z_mm, frames[1].z_mm, share);
             let frame = frames[0].towards(&frames[1], z_mm);
-            let slice = Slice::of(&blade.coarse_section(z_mm, offset_mm(z_mm)), &frame)
+            let offset_mm = workpiece.offset_mm(z_mm, is_machined);
+            let slice = Slice::of(&workpiece.blade.coarse_section(z_mm, offset_mm), &frame)
                 .ok_or(StructureFault::SectionNotMeshed { z_mm })?;
             let gram = section_products(&slice, &frame, &frames, weight * length);
             let shapes = span_shapes(share, length);
@@ -85,34 +83,37 @@ impl Element {
             slices.push(slice);
         }
 
-        let (blocks, mut whole) = (sections * weights, Mat::<f64>::zeros(4 * station, 4 * station));
+        let blocks = sections * weights;
+        let mut full = Mat::<f64>::zeros(4 * per_node, 4 * per_node);
         for pair in 0..16 {
-            let block =
-                MatRef::from_column_major_slice(blocks.col_as_slice(pair), station, station);
-            whole
-                .as_mut()
-                .submatrix_mut(pair / 4 * station, pair % 4 * station, station, station)
-                .copy_from(block);
+            let entries = blocks.col_as_slice(pair);
+            let block = MatRef::from_column_major_slice(entries, per_node, per_node);
+            let (row, column) = (pair / 4 * per_node, pair % 4 * per_node);
+            full.as_mut().submatrix_mut(row, column, per_node, per_node).copy_from(block);
         }
-        let inner = whole.get(ends.., ends..);
+        let inner = full.get(ends.., ends..);
         let inner_stiffness = inner.llt(Side::Lower).map_err(|_| StructureFault::IllConditioned)?;
-        let inner_from_ends = -inner_stiffness.solve(whole.get(ends.., ..ends));
+        let inner_from_ends = -inner_stiffness.solve(full.get(ends.., ..ends));
         Ok(Self {
             frames,
             outline: slices.swap_remove(1),
             material: *material,
-            stiffness: whole.get(..ends, ..ends) + whole.get(..ends, ends..) * &inner_from_ends,
+            stiffness: full.get(..ends, ..ends) + full.get(..ends, ends..) * &inner_from_ends,
             inner_from_ends,
             inner_stiffness,
             mass: mass * material.density(),
         })
     }
 
+    pub fn z_mm(&self) -> [f64; 2] {
+        [self.frames[0].z_mm, self.frames[1].z_mm]
+    }
+
     pub fn degrees(&self) -> Degrees {
         self.frames[0].degrees
     }
 
-    /// A point off the section, as in the stock that is being cut, hangs on a rigid link.
+    /// The probe of a point. One off the section, as in the stock being cut, hangs on a rigid link.
     pub fn probe(&self, point: Vector3) -> Probe {
         let [start, end] = &self.frames;
         let (z_mm, length) = (point.z.clamp(start.z_mm, end.z_mm), end.z_mm - start.z_mm);
@@ -123,24 +124,24 @@ impl Element {
             basis: frame.basis(&self.frames, place),
             shapes: span_shapes((z_mm - start.z_mm) / length, length),
             link: point - frame.point(place).push(z_mm),
-            plate: Plate::at(place, &frame, &self.outline, length, &self.material),
+            plate: Plate::at(self, &frame, place),
         }
     }
 }
 
 impl Probe {
-    /// The loads on the unknowns that a force on the point amounts to. The same numbers, times
-    /// the unknowns, give the point's displacement along that force.
+    /// The nodal loads that a force on the point amounts to. The same numbers, times the dofs, give
+    /// the point's displacement along that force.
     pub fn loads(&self, force: Vector3) -> Vec<f64> {
         // The link turns by half the curl of the displacement.
         let couple = self.link.cross(&force) / 2.0;
         let Basis { values, gradient: [x, y, z] } = &self.basis;
-        let mut loads = Vec::with_capacity(4 * self.degrees.station());
+        let mut loads = Vec::with_capacity(4 * self.degrees.node_dofs());
         for (shape, slope) in self.shapes[0].into_iter().zip(self.shapes[1]) {
             for (a, axis) in [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().enumerate() {
                 let turning = axis.cross(&couple);
-                let (of_value, of_gradient) =
-                    (shape * force[a] + slope * turning.z, turning * shape);
+                let of_value = shape * force[a] + slope * turning.z;
+                let of_gradient = turning * shape;
                 loads.extend((0..self.degrees.functions()).map(|f| {
                     of_value * values[f] + of_gradient.dot(&Vector3::new(x[f], y[f], z[f]))
                 }));
@@ -149,17 +150,17 @@ impl Probe {
         loads
     }
 
-    /// `stations` are the element's unknowns.
-    pub fn displacement(&self, stations: [&[f64]; 4]) -> Vector3 {
-        let (Basis { values, gradient: [x, y, z] }, count) =
-            (&self.basis, self.degrees.functions());
+    /// The point's displacement, from the dofs of the element's four nodes.
+    pub fn displacement(&self, nodes: [&[f64]; 4]) -> Vector3 {
+        let Basis { values, gradient: [x, y, z] } = &self.basis;
+        let count = self.degrees.functions();
         let [shapes, slopes] = self.shapes;
         let (mut moved, mut curl) = (Vector3::zeros(), Vector3::zeros());
         for (a, axis) in [Vector3::x(), Vector3::y(), Vector3::z()].into_iter().enumerate() {
             let mut gradient = Vector3::zeros();
             for f in 0..count {
                 let blend = |by: [f64; 4]| -> f64 {
-                    stations.iter().zip(by).map(|(part, by)| part[a * count + f] * by).sum()
+                    nodes.iter().zip(by).map(|(dofs, by)| dofs[a * count + f] * by).sum()
                 };
                 let here = blend(shapes);
                 moved[a] += here * values[f];
@@ -178,9 +179,9 @@ fn section_products(slice: &Slice, frame: &Frame, ends: &[Frame; 2], weight: f64
     let mut samples = Mat::<f64>::zeros(4 * functions, slice.points.len());
     for (column, &(place, area)) in slice.points.iter().enumerate() {
         let Basis { values, gradient: [x, y, z] } = frame.basis(ends, place);
-        let parts = samples.col_as_slice_mut(column).chunks_exact_mut(functions);
-        for (part, field) in parts.zip([x, y, z, values]) {
-            part.copy_from_slice(&(field * (area * weight).sqrt()).as_slice()[..functions]);
+        let chunks = samples.col_as_slice_mut(column).chunks_exact_mut(functions);
+        for (chunk, field) in chunks.zip([x, y, z, values]) {
+            chunk.copy_from_slice(&(field * (area * weight).sqrt()).as_slice()[..functions]);
         }
     }
     &samples * samples.transpose()
@@ -190,20 +191,19 @@ fn section_products(slice: &Slice, frame: &Frame, ends: &[Frame; 2], weight: f64
 /// `df/da dg/db`. An order of 0 is the part of the gradient that goes with a spanwise shape's
 /// value, and 1 the part that goes with its slope, which lies along z.
 fn hooke(gram: &Mat<f64>, orders: [usize; 2], material: &Elasticity, stiffness: &mut [f64]) {
-    let (functions, station) = (gram.nrows() / 4, gram.nrows() / 4 * 3);
+    let (functions, per_node) = (gram.nrows() / 4, gram.nrows() / 4 * 3);
     let shear = material.shear_modulus_mpa();
     let lame = 2.0 * shear * material.poisson_ratio / (1.0 - 2.0 * material.poisson_ratio);
     let field = |side: usize, axis: usize| {
         if orders[side] == 0 { Some(axis) } else { (axis == 2).then_some(3) }
     };
     for (a, b) in (0..9).map(|n| (n / 3, n % 3)) {
-        for (to, from, by) in
-            [([a, b], [a, b], lame), ([a, b], [b, a], shear), ([a, a], [b, b], shear)]
-        {
+        let law = [([a, b], [a, b], lame), ([a, b], [b, a], shear), ([a, a], [b, b], shear)];
+        for (to, from, by) in law {
             let Some((left, right)) = field(0, from[0]).zip(field(1, from[1])) else { continue };
             for column in 0..functions {
-                let sums =
-                    &mut stiffness[(to[1] * functions + column) * station + to[0] * functions..];
+                let first = (to[1] * functions + column) * per_node + to[0] * functions;
+                let sums = &mut stiffness[first..];
                 let terms = &gram.col_as_slice(right * functions + column)[left * functions..];
                 for (sum, term) in sums[..functions].iter_mut().zip(&terms[..functions]) {
                     *sum += by * term;

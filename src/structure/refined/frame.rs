@@ -1,6 +1,6 @@
 //! The coordinates in which the refined model's polynomials are written.
 //!
-//! `xi` runs along the chord and `eta` through the thickness, from a polynomial camber line:
+//! A *place* is `(xi, eta)`: along the chord, and through the thickness from a camber line:
 //!
 //! ```text
 //! (x, y) = origin + axes (xi, eta + camber(xi))
@@ -10,16 +10,19 @@
 //! Between nodes every part of it is linear in z. So x and y are themselves among the element's
 //! polynomials, and a rigid motion strains nothing, however the blade twists.
 
+mod slice;
+
 use nalgebra::{Matrix2, SVector};
 
+pub(crate) use self::slice::Slice;
 use super::degrees::{Degrees, Functions, MOST_ALONG_CHORD};
-use super::slice::Slice;
-use crate::geometry::Blade;
 use crate::numerics::quadrature::legendre;
 use crate::numerics::{Vector2, Vector3, lerp};
+use crate::part::Part;
 
 const CAMBER_TERMS: usize = 5;
 
+/// The curvilinear coordinates of the section at one z.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Frame {
     pub z_mm: f64,
@@ -27,7 +30,7 @@ pub(super) struct Frame {
     origin: Vector2,
     /// Half the chord and half the thickness, as columns.
     axes: Matrix2<f64>,
-    /// Of Legendre polynomials in `xi`.
+    /// The camber line's coefficients of Legendre polynomials in `xi`.
     camber: SVector<f64, CAMBER_TERMS>,
 }
 
@@ -38,25 +41,19 @@ pub(super) struct Basis {
 }
 
 impl Frame {
-    /// Fitted to the section at `z_mm`, grown by `offset_mm`.
-    pub fn fit(blade: &Blade, z_mm: f64, offset_mm: f64, degrees: Degrees) -> Option<Self> {
+    /// The frame fitted to the section at `z_mm`, grown by `offset_mm`.
+    pub fn fit(blade: &dyn Part, z_mm: f64, offset_mm: f64, degrees: Degrees) -> Option<Self> {
         let outline = blade.section(z_mm, offset_mm);
         let [from, to] = [0.5, 0.0].map(|station| blade.surface(station, z_mm).point.xy());
         let along = (to - from).normalize();
         let across = Vector2::new(-along.y, along.x);
-        let plain = Self {
-            z_mm,
-            degrees,
-            origin: from,
-            axes: Matrix2::from_columns(&[along, across]),
-            camber: SVector::zeros(),
-        };
+        let axes = Matrix2::from_columns(&[along, across]);
+        let plain = Self { z_mm, degrees, origin: from, axes, camber: SVector::zeros() };
         let slice = Slice::of(&outline, &plain)?;
         let [low, high] = slice.xi_range;
         let (middle, half_chord) = ((low + high) / 2.0, (high - low) / 2.0);
-        let terms = |place: &Vector2| {
-            SVector::from(legendre::<CAMBER_TERMS>((place.x - middle) / half_chord).0)
-        };
+        let xi = |place: &Vector2| (place.x - middle) / half_chord;
+        let terms = |place: &Vector2| SVector::from(legendre::<CAMBER_TERMS>(xi(place)).0);
         let sum = |of: &dyn Fn(&Vector2) -> f64| -> f64 {
             slice.points.iter().map(|(place, area)| of(place) * area).sum()
         };
@@ -65,27 +62,18 @@ impl Frame {
         });
         let moments = SVector::from_fn(|i, _| sum(&|place| terms(place)[i] * place.y));
         let camber = gram.cholesky()?.solve(&moments);
-        let spread = sum(&|place| (place.y - camber.dot(&terms(place))).powi(2)) / sum(&|_| 1.0);
-        let half_thickness = (3.0 * spread).sqrt();
-        Some(Self {
-            z_mm,
-            degrees,
-            origin: from + along * middle,
-            axes: Matrix2::from_columns(&[along * half_chord, across * half_thickness]),
-            camber: camber / half_thickness,
-        })
+        let variance = sum(&|place| (place.y - camber.dot(&terms(place))).powi(2)) / sum(&|_| 1.0);
+        let half_thickness = (3.0 * variance).sqrt();
+        let axes = Matrix2::from_columns(&[along * half_chord, across * half_thickness]);
+        Some(Self { origin: from + along * middle, axes, camber: camber / half_thickness, ..plain })
     }
 
     /// The frame at `z_mm`, between this one and the next.
     pub fn towards(&self, next: &Self, z_mm: f64) -> Self {
         let share = (z_mm - self.z_mm) / (next.z_mm - self.z_mm);
-        Self {
-            z_mm,
-            degrees: self.degrees,
-            origin: self.origin.lerp(&next.origin, share),
-            axes: self.axes.zip_map(&next.axes, |a, b| lerp(a, b, share)),
-            camber: self.camber.lerp(&next.camber, share),
-        }
+        let origin = self.origin.lerp(&next.origin, share);
+        let axes = self.axes.zip_map(&next.axes, |a, b| lerp(a, b, share));
+        Self { z_mm, origin, axes, camber: self.camber.lerp(&next.camber, share), ..*self }
     }
 
     pub fn area_scale(&self) -> f64 {
@@ -140,7 +128,7 @@ impl Frame {
         Functions::from_iterator(values.chain(std::iter::repeat(0.0)))
     }
 
-    /// At a place in this frame, which lies between the frames `ends`.
+    /// The basis at a place in this frame, which lies between the frames `ends`.
     pub fn basis(&self, ends: &[Self; 2], place: Vector2) -> Basis {
         let (along, along_slopes) = legendre::<MOST_ALONG_CHORD>(place.x);
         let (through, through_slopes) = legendre::<4>(place.y);

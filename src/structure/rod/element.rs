@@ -1,6 +1,6 @@
 //! One element of a pretwisted rod: its shape functions, stiffness and consistent mass.
 //!
-//! A node has seven unknowns on an axis common to the whole rod: u and its slope, v and its slope,
+//! A node has seven dofs on an axis common to the whole rod: u and its slope, v and its slope,
 //! the twist t and its rate, and the axial displacement. Rigid offsets carry them to the element's
 //! own shear centre and centroid, so elements join properly across a step in the stock. The axial
 //! strain, with k the pretwist rate and p and w as in [`SectionProperties`], is
@@ -9,7 +9,7 @@
 //! e = e0 - x us'' - y vs'' + k p t' + w t''
 //! ```
 //!
-//! The axial unknown is kept, not condensed, so that a spanwise force bends a blade whose centroids
+//! The axial dof is kept, not condensed, so that a spanwise force bends a blade whose centroids
 //! do not lie on a straight line.
 
 use nalgebra::{RowSVector, SMatrix};
@@ -17,34 +17,35 @@ use nalgebra::{RowSVector, SMatrix};
 use crate::numerics::quadrature::LINE_4;
 use crate::numerics::spline::hermite_shapes;
 use crate::numerics::{Vector2, Vector3};
-use crate::structure::{Elasticity, SectionProperties};
+use crate::part::Elasticity;
+use crate::structure::SectionProperties;
 
-pub(super) const PER_NODE: usize = 7;
-pub(super) const UNKNOWNS: usize = 2 * PER_NODE;
+pub(super) const NODE_DOFS: usize = 7;
+pub(super) const DOFS: usize = 2 * NODE_DOFS;
 const U: usize = 0;
 const V: usize = 2;
 const TWIST: usize = 4;
 const AXIAL: usize = 6;
 
-/// A quantity as a combination of the element's unknowns.
-pub(super) type Row = RowSVector<f64, UNKNOWNS>;
-pub(super) type Square = SMatrix<f64, UNKNOWNS, UNKNOWNS>;
+/// A quantity as a linear combination of the element's dofs.
+pub(super) type Row = RowSVector<f64, DOFS>;
+pub(super) type Square = SMatrix<f64, DOFS, DOFS>;
 
+/// A length of rod with one section and one rate of pretwist.
 #[derive(Clone)]
 pub(crate) struct Element {
     pub z_mm: [f64; 2],
     pub section: SectionProperties,
-    /// Radians a millimetre, counter-clockwise about z.
+    /// The pretwist, in radians a millimetre counter-clockwise about z.
     pub twist_rate: f64,
 }
 
-/// The motion of one section. Each array is the value, then its first and second derivatives.
+/// The motion of one section: `u` and `v` of its shear centre, and `axial` of its centroid. Each
+/// array is the value, then its first and second derivatives along z.
 pub(super) struct Motion {
-    /// Of the shear centre.
     pub u: [Row; 3],
     pub v: [Row; 3],
     pub twist: [Row; 3],
-    /// Of the centroid.
     pub axial: Row,
 }
 
@@ -53,13 +54,13 @@ impl Element {
         self.z_mm[1] - self.z_mm[0]
     }
 
-    /// At the fraction `share` of the length. `axis` is where the nodal unknowns are taken.
+    /// The motion at the fraction `share` of the length. `axis` is where the nodal dofs are taken.
     pub(super) fn motion(&self, share: f64, axis: Vector2) -> Motion {
         let shapes = hermite_shapes(share, self.length());
         let field = |first: usize| {
             shapes.map(|weights| {
                 let mut row = Row::zeros();
-                let slots = [first, first + 1, PER_NODE + first, PER_NODE + first + 1];
+                let slots = [first, first + 1, NODE_DOFS + first, NODE_DOFS + first + 1];
                 slots.into_iter().zip(weights).for_each(|(slot, weight)| row[slot] = weight);
                 row
             })
@@ -68,14 +69,14 @@ impl Element {
         // The offset enters the nodal values only: the nodal slopes are the section's own rotations.
         let offset = self.section.shear_centre_mm - axis;
         for order in 0..3 {
-            for slot in [TWIST, PER_NODE + TWIST] {
+            for slot in [TWIST, NODE_DOFS + TWIST] {
                 u[order][slot] = -offset.y * twist[order][slot];
                 v[order][slot] = offset.x * twist[order][slot];
             }
         }
         let centroid = self.section.centroid_mm - axis;
         let mut axial = Row::zeros();
-        for (node, weight) in [(0, 1.0 - share), (PER_NODE, share)] {
+        for (node, weight) in [(0, 1.0 - share), (NODE_DOFS, share)] {
             axial[node + AXIAL] = weight;
             axial[node + U + 1] = -weight * centroid.x;
             axial[node + V + 1] = -weight * centroid.y;
@@ -91,15 +92,12 @@ impl Element {
         let Motion { u, v, twist, axial } = &motion;
         let (link, arm) = (point.z - z, point.xy() - self.section.shear_centre_mm);
         let lever = point.xy() - self.section.centroid_mm;
-        let rows = [
-            u[0] + u[1] * link - twist[0] * arm.y,
-            v[0] + v[1] * link + twist[0] * arm.x,
-            axial - u[1] * lever.x - v[1] * lever.y,
-        ];
-        (rows, motion)
+        let x = u[0] + u[1] * link - twist[0] * arm.y;
+        let y = v[0] + v[1] * link + twist[0] * arm.x;
+        ([x, y, axial - u[1] * lever.x - v[1] * lever.y], motion)
     }
 
-    pub(super) fn displacement(&self, point: Vector3, axis: Vector2) -> SMatrix<f64, 3, UNKNOWNS> {
+    pub(super) fn displacement(&self, point: Vector3, axis: Vector2) -> SMatrix<f64, 3, DOFS> {
         let (mut rows, motion) = self.rigid_displacement(point, axis);
         rows[2] += motion.twist[1] * self.section.warping_mm2(point.xy());
         SMatrix::from_rows(&rows)

@@ -166,7 +166,7 @@ fn an_airfoil_is_the_same_in_every_layout_and_from_any_start() {
     }
 }
 
-/// Its first column rises all along, as an airfoil's x does, since its sections are not quite planar.
+/// The sections are not quite planar, so the first column rises all along, as an airfoil's x does.
 #[test]
 fn a_blade_with_its_span_first_is_not_taken_for_an_airfoil_s_two_sides() {
     let section = |k: u32| {

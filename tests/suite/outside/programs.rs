@@ -1,7 +1,12 @@
 //! Our reader on other people's programs, and other people's readers on ours.
 
+use std::cell::Cell;
 use std::f64::consts::TAU;
 use std::process::Command;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 
 use super::{calls, rs274, shared};
 use crate::harness::*;
@@ -138,19 +143,16 @@ fn last_point_and_dwell_s(listing: &str) -> ([f64; 3], f64) {
 fn random_shifts_and_polar_moves_end_where_linuxcnc_ends_them() {
     const LINES: &str = "G92 X? Z?|G92 Y?|G92.1|G92.2|G92.3|G52 X? Y?|G52 Z?|G10 L20 P0 X?|\
         G10 L20 P1 Z?|G54|G91|G90|X?|Y? Z?|x ? y ?|@? ^?|^?|#1=?|#1=? Z#1|X[#1*2-?]|G4 P?";
-    let (scratch, mut random) = (Scratch::new(), Random(3));
-    let (lines, mut compared): (Vec<&str>, _) = (LINES.split('|').collect(), 0);
-    for _ in 0..150 {
-        let mut text = "G21 G90 G92.1\n#1=1\nG0 X1 Y2 Z3\nG1 F600\n".to_owned();
-        for _ in 0..8 {
-            let line = lines[random.below(lines.len())];
-            let number = |_| format!("{:.2}", random.between(1.0, 30.0));
-            let numbers: Vec<String> = (0..2).map(number).collect();
-            text += &(line.replacen('?', &numbers[0], 1).replacen('?', &numbers[1], 1) + "\n");
-        }
+    let patterns: Vec<&str> = LINES.split('|').collect();
+    let line = (select(patterns), 1.0..30.0, 1.0..30.0).prop_map(|(pattern, a, b)| {
+        pattern.replacen('?', &format!("{a:.2}"), 1).replacen('?', &format!("{b:.2}"), 1)
+    });
+    let (scratch, compared) = (Scratch::new(), Cell::new(0));
+    for_all(3, 150, vec(line, 8), |lines| {
+        let text = format!("G21 G90 G92.1\n#1=1\nG0 X1 Y2 Z3\nG1 F600\n{}\n", lines.join("\n"));
         // The last move goes beyond all others, so that the extents show where it ends.
         scratch.write("random.ngc", text.clone() + "G91 X5000 Y5000 Z5000\nM2\n");
-        let Some(listing) = rs274(&scratch, "random.ngc") else { continue };
+        let Some(listing) = rs274(&scratch, "random.ngc") else { return };
         let (point, dwell_s) = last_point_and_dwell_s(&listing);
         let ours = scratch.json(&["inspect", "random.ngc"]);
         assert_eq!(ours["not_understood"], serde_json::json!([]), "{text}");
@@ -158,9 +160,9 @@ fn random_shifts_and_polar_moves_end_where_linuxcnc_ends_them() {
             assert!((number(&ours["extents"][axis][1]) - mm).abs() < 2e-3, "{axis} {mm}\n{text}");
         }
         assert!((number(&ours["dwell_s"]) - dwell_s).abs() < 2e-3, "{text}");
-        compared += 1;
-    }
-    assert!(compared > 100, "{compared} compared");
+        compared.set(compared.get() + 1);
+    });
+    assert!(compared.get() > 100, "{} compared", compared.get());
 }
 
 #[test]

@@ -1,15 +1,15 @@
 //! What the columns of a table of cuts mean, from headings such as `axial_depth_mm` or `Fx (kN)`.
 
-use crate::input::table::{self, Row};
-use crate::input::{Error, Result, Text, Unit};
+use crate::input::table::Row;
+use crate::input::{Error, Result, Text, Unit, table};
 use crate::job::cut::KEYS;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Meaning {
-    /// One of [`KEYS`].
+pub(crate) enum Meaning {
+    /// A number that sets the cut, by its place in [`KEYS`].
     Key(usize),
     Milling,
-    /// The measured mean along an axis.
+    /// The measured mean force along an axis.
     Force(usize),
     WallError,
     Result,
@@ -30,8 +30,8 @@ const STEMS: [(Meaning, &[&str]); 10] = [
     (Meaning::Result, &["result"]),
 ];
 
-pub(super) struct Heading {
-    /// As it is typed.
+pub(crate) struct Heading {
+    /// The heading as it is typed.
     pub name: String,
     pub meaning: Meaning,
     pub unit: Option<Unit>,
@@ -49,7 +49,7 @@ impl Meaning {
         }
     }
 
-    /// That of its name, if it is a number.
+    /// The unit in the column's usual name, if it holds a number.
     pub fn unit(self) -> Option<Unit> {
         match self {
             Self::Key(2) => Some(Unit::HERTZ.scaled(1.0 / 60.0)),
@@ -82,7 +82,7 @@ impl Heading {
     }
 }
 
-/// `None` unless the heading is the stem, and after it at most a unit.
+/// The unit, if any, that follows `stem` in a heading. `None` if the heading holds anything else.
 fn unit_after(heading: &str, stem: &str) -> Option<Option<Unit>> {
     let is_mark = |c: char| !c.is_alphanumeric();
     let lowercase = heading.to_lowercase();
@@ -108,7 +108,7 @@ pub(super) fn find<'a>(
     let known = |row: &Row| {
         row.cells.iter().filter(|cell| Heading::of(cell, None).meaning.sets_the_cut()).count()
     };
-    // Of rows that name as many keys, the first.
+    // The heading is the row that names the most keys, or the first of several such.
     let best = rows.iter().enumerate().take(100).rev().max_by_key(|(_, row)| known(row));
     let Some((start, row)) = best.filter(|(_, row)| known(row) > 0) else {
         return Err(Error::new("no column of this table sets a cut")

@@ -1,17 +1,19 @@
 //! What lies between a program's numbers and the job's program zero: work offsets and shifts.
+//!
+//! A *datum* is the zero of a work offset, such as G54. A *shift* moves the zero on from there.
 
 use super::{FARTHEST, Interpreter, Position};
-use crate::nc::dialect::{Control, Syntax};
-use crate::nc::read::Doubt;
-use crate::nc::read::block::Block;
-use crate::nc::read::order::Shift;
+use crate::nc::read::block::NcBlock;
+use crate::nc::read::command::Shift;
+use crate::nc::{Control, Syntax};
+use crate::path::UnverifiedReason::{OtherOffset, Transform};
 
 /// The work offset that ISO controls start in, G54.
 const FIRST_DATUM: u32 = 1;
 /// The number of a datum that was in force before the program chose one.
 const UNNAMED_DATUM: u32 = u32::MAX;
 
-/// A part that is not known is NaN, and no move is trusted while there is one.
+/// The datum and the shifts in force. An unknown one is NaN, and no move is then trusted.
 #[derive(Default)]
 pub(super) struct Offsets {
     /// The work offset in force, once one has been chosen or used.
@@ -19,10 +21,10 @@ pub(super) struct Offsets {
     datum: Position,
     /// The work offsets that G10 L20 has changed.
     changed_datums: Vec<(u32, Position)>,
-    /// G92's. On LinuxCNC, G52 sets this too.
+    /// G92's shift. On LinuxCNC, G52 sets this too.
     renumbering: Position,
     /// What G92.3 would bring back, if the program itself stored it.
-    stored_renumbering: Option<Position>,
+    stored: Option<Position>,
     local: Position,
     /// The local zero as it was last stated, for increments.
     stated_local: Position,
@@ -33,10 +35,8 @@ pub(super) struct Offsets {
 impl Interpreter<'_> {
     fn shift_or_nan(&self, axis: usize) -> f64 {
         let Offsets { datum, renumbering, local, dropped_deg, .. } = &self.offsets;
-        datum[axis]
-            + renumbering[axis]
-            + local[axis]
-            + if axis == self.rotary { *dropped_deg } else { 0.0 }
+        let dropped_deg = if axis == self.rotary { *dropped_deg } else { 0.0 };
+        datum[axis] + renumbering[axis] + local[axis] + dropped_deg
     }
 
     /// What to add to a number in the program. Zero where it is not known.
@@ -51,14 +51,10 @@ impl Interpreter<'_> {
         !is_known || (self.is_on_part && (turns - turns.round()).abs() > 1e-5)
     }
 
-    /// The job's own work offset, where that does not depend on the program.
-    fn stated_datum(&self) -> Option<u32> {
-        self.mounting.work_offset.or((!self.control.datums.is_empty()).then_some(FIRST_DATUM))
-    }
-
     /// A program that chooses no work offset runs in the job's.
     pub(super) fn take_first_datum(&mut self) {
-        if let Some(number) = self.stated_datum() {
+        let implied = (!self.control.datums.is_empty()).then_some(FIRST_DATUM);
+        if let Some(number) = self.mounting.work_offset.or(implied) {
             self.mounting.work_offset = Some(number);
             self.select_datum(number);
         }
@@ -88,7 +84,7 @@ impl Interpreter<'_> {
         let own = (self.mounting.work_offset == Some(number)).then_some([0.0; 9]);
         let datum = changed.map(|datum| datum.1).or(listed).or(own);
         (self.offsets.number, self.offsets.datum) = (Some(number), datum.unwrap_or_default());
-        self.switch(Doubt::OtherOffset, 0, datum.is_none());
+        self.switch(OtherOffset, 0, datum.is_none());
     }
 
     pub(super) fn reduce_angle(&mut self) {
@@ -105,30 +101,29 @@ impl Interpreter<'_> {
         (*dropped_deg, self.position[self.rotary]) = (0.0, 0.0);
     }
 
-    pub(super) fn change_shift(&mut self, change: Shift, block: &Block) {
+    pub(super) fn change_shift(&mut self, change: Shift, block: &NcBlock) {
         let is_linuxcnc = self.dialect.is_for(Control::LinuxCnc);
         let was_unknown = self.has_unknown_shift();
+        let offsets = &mut self.offsets;
         match change {
             Shift::Renumber => {
-                let mut steps = self.steps_to_renumber(block);
+                let mut added = self.shift_to_renumber(block);
                 // Fanuc's G92 also cancels G52 on the axes that it names.
                 for axis in (0..9).filter(|&axis| block.axes[axis].is_some()) {
-                    steps[axis] += if self.offsets.local[axis] == 0.0 { 0.0 } else { f64::NAN };
+                    added[axis] += if self.offsets.local[axis] == 0.0 { 0.0 } else { f64::NAN };
                 }
-                (0..9).for_each(|axis| self.offsets.renumbering[axis] += steps[axis]);
-                self.offsets.stored_renumbering = Some(self.offsets.renumbering);
+                (0..9).for_each(|axis| self.offsets.renumbering[axis] += added[axis]);
+                self.offsets.stored = Some(self.offsets.renumbering);
             }
             Shift::RenumberDatum(number) => self.renumber_datum(number, block),
             Shift::Clear if is_linuxcnc => {
-                self.offsets.renumbering = [0.0; 9];
-                self.offsets.stored_renumbering = Some([0.0; 9]);
+                offsets.renumbering = [0.0; 9];
+                offsets.stored = Some([0.0; 9]);
             }
             // Fanuc's G92.1 clears the axes that it names with a zero, and G52's shift with them.
             Shift::Clear => {
                 for (axis, word) in block.axes.iter().enumerate() {
-                    let shifts =
-                        [&mut self.offsets.renumbering[axis], &mut self.offsets.local[axis]];
-                    for shift in shifts {
+                    for shift in [&mut offsets.renumbering[axis], &mut offsets.local[axis]] {
                         match word {
                             Some(word) => *shift = if word.value == 0.0 { 0.0 } else { f64::NAN },
                             None if *shift != 0.0 && !block.names_a_position() => *shift = f64::NAN,
@@ -137,28 +132,22 @@ impl Interpreter<'_> {
                     }
                 }
             }
-            Shift::Suspend => self.offsets.renumbering = [0.0; 9],
-            Shift::Restore => {
-                self.offsets.renumbering = self.offsets.stored_renumbering.unwrap_or([f64::NAN; 9])
-            }
+            Shift::Suspend => offsets.renumbering = [0.0; 9],
+            Shift::Restore => offsets.renumbering = offsets.stored.unwrap_or([f64::NAN; 9]),
             Shift::Local => self.shift_locally(block, is_linuxcnc),
-            Shift::ClearLocal => {
-                (self.offsets.local, self.offsets.stated_local) = Default::default()
-            }
+            Shift::ClearLocal => (offsets.local, offsets.stated_local) = Default::default(),
             Shift::RestateLocal => {
-                let shifted = self.offsets.local.iter_mut().filter(|shift| **shift != 0.0);
+                let shifted = offsets.local.iter_mut().filter(|shift| **shift != 0.0);
                 shifted.for_each(|shift| *shift = f64::NAN);
             }
         }
-        let has_moved_blindly =
-            self.found.moves.last().is_some_and(|last| last.doubt >= Some(Doubt::Transform));
-        if was_unknown && !self.has_unknown_shift() && has_moved_blindly {
-            self.forget_position();
+        if was_unknown && !self.has_unknown_shift() {
+            self.forget_position_after(Transform);
         }
     }
 
     /// How much more shift makes the present position read as the block's words say.
-    fn steps_to_renumber(&self, block: &Block) -> Position {
+    fn shift_to_renumber(&self, block: &NcBlock) -> Position {
         std::array::from_fn(|axis| match &block.axes[axis] {
             None => 0.0,
             Some(_) if !self.is_known[axis] => f64::NAN,
@@ -166,28 +155,28 @@ impl Interpreter<'_> {
         })
     }
 
-    fn renumber_datum(&mut self, number: u32, block: &Block) {
+    fn renumber_datum(&mut self, number: u32, block: &NcBlock) {
         self.settle_datum();
         let Some(own) = self.offsets.number.filter(|own| [0, *own].contains(&number)) else {
             self.offsets.changed_datums.insert(0, (number, [f64::NAN; 9]));
             return;
         };
-        let steps = self.steps_to_renumber(block);
-        (0..9).for_each(|axis| self.offsets.datum[axis] += steps[axis]);
-        if !self.is_on(Doubt::OtherOffset) {
+        let added = self.shift_to_renumber(block);
+        (0..9).for_each(|axis| self.offsets.datum[axis] += added[axis]);
+        if !self.is_on(OtherOffset) {
             self.offsets.changed_datums.retain(|datum| datum.0 != own);
             self.offsets.changed_datums.push((own, self.offsets.datum));
         }
     }
 
-    fn shift_locally(&mut self, block: &Block, is_linuxcnc: bool) {
+    fn shift_locally(&mut self, block: &NcBlock, is_linuxcnc: bool) {
         for (axis, word) in block.axes.iter().enumerate() {
             let Some(word) = word else { continue };
             let size = self.size(word, axis);
             let offsets = &mut self.offsets;
             if is_linuxcnc {
                 offsets.renumbering[axis] = size;
-                offsets.stored_renumbering = Some(offsets.renumbering);
+                offsets.stored = Some(offsets.renumbering);
                 continue;
             }
             offsets.local[axis] = match word.is_relative {

@@ -1,17 +1,19 @@
 //! Where a block's words point to: as coordinates, in polar form, or with a tool vector.
 
-use super::{FARTHEST, Interpreter, Position, tip};
-use crate::nc::dialect::{Control, Syntax, Wrap};
-use crate::nc::read::block::{Block, Word};
-use crate::nc::read::order::Motion;
-use crate::nc::read::{Doubt, WholeNumbers};
+use super::{FARTHEST, Interpreter, Position, raise, tip};
+use crate::nc::read::WholeNumbers;
+use crate::nc::read::block::{NcBlock, Word};
+use crate::nc::read::command::Motion;
+use crate::nc::{Control, Wrap};
 use crate::numerics::{Vector2, Vector3};
+use crate::path::UnverifiedReason::{self, UnknownValue};
 
-/// The end of a move.
+/// The end of a move, and any reason that its block gives not to trust the move.
+#[derive(Clone, Copy)]
 pub(super) struct Target {
     pub position: Position,
     pub is_known: [bool; 9],
-    pub doubt: Option<Doubt>,
+    pub unverified: Option<UnverifiedReason>,
 }
 
 impl Interpreter<'_> {
@@ -35,18 +37,17 @@ impl Interpreter<'_> {
         [(self.plane + 1) % 3, (self.plane + 2) % 3]
     }
 
-    /// An axis whose word cannot be used stays where it is, and is no longer known.
-    pub(super) fn target(&self, block: &Block) -> Target {
-        let mut target = Target { position: self.position, is_known: self.is_known, doubt: None };
+    /// The block's end point. An axis whose word cannot be used stays put, and becomes unknown.
+    pub(super) fn target(&self, block: &NcBlock, unverified: Option<UnverifiedReason>) -> Target {
+        let mut target = Target { position: self.position, is_known: self.is_known, unverified };
         let [first, second] = self.plane_axes();
         let polar = match self.is_polar {
             true => [&block.axes[first], &block.axes[second]],
             false => block.polar.each_ref(),
         };
         for (axis, word) in block.axes.iter().enumerate() {
-            if let Some(word) =
-                word.as_ref().filter(|_| !self.is_polar || ![first, second].contains(&axis))
-            {
+            let Some(word) = word else { continue };
+            if !self.is_polar || ![first, second].contains(&axis) {
                 let is_known = self.is_known[axis] || !self.is_relative(word);
                 target.set(axis, self.coordinate(word, axis), is_known);
             }
@@ -86,21 +87,21 @@ impl Interpreter<'_> {
     /// The centre of polar moves. Only Klartext has none until the program sets one.
     pub(super) fn pole(&self) -> Option<Vector3> {
         let zero = Vector3::from_fn(|axis, _| self.shift(axis));
-        self.pole.or((self.dialect.syntax != Syntax::Klartext).then_some(zero))
+        self.pole.or((!self.is_klartext()).then_some(zero))
     }
 
-    pub(super) fn set_pole(&mut self, block: &Block) {
+    pub(super) fn set_pole(&mut self, block: &NcBlock) {
         // Klartext's two coordinates also choose the plane.
         let unnamed: Vec<usize> = (0..3).filter(|&axis| block.axes[axis].is_none()).collect();
-        if self.dialect.syntax == Syntax::Klartext {
+        if self.is_klartext() {
             self.plane = if let [normal] = unnamed[..] { normal } else { 2 };
         }
-        let target = self.target(block);
+        let target = self.target(block, None);
         let is_known = self.plane_axes().iter().all(|&axis| target.is_known[axis]);
         self.pole = Some(if is_known { tip(&target.position) } else { Vector3::repeat(f64::NAN) });
     }
 
-    /// A radius or an angle that is left out stays as it is.
+    /// The point of polar words. A radius or an angle that is left out stays as it is.
     fn polar_point(&self, [radius, angle]: [&Option<Word>; 2]) -> Option<Vector2> {
         let in_plane = |point: Vector3| Vector2::from(self.plane_axes().map(|axis| point[axis]));
         let pole = in_plane(self.pole()?);
@@ -122,26 +123,22 @@ impl Interpreter<'_> {
     }
 
     /// Turns the target's rotary axis to the tool vector that is due, if one is.
-    pub(super) fn orient(&mut self, block: &Block, motion: Motion, target: &mut Target) {
-        let in_words = self.spindle.takes_vectors
-            && !matches!(motion, Motion::Arc(_))
-            && block.centre.iter().any(Option::is_some);
+    pub(super) fn orient(&mut self, block: &NcBlock, motion: Motion, target: &mut Target) {
+        let is_arc = matches!(motion, Motion::Arc(_));
+        let in_words = self.spindle.takes_vectors && !is_arc && block.has_centre();
         let of_words =
             || Vector3::from_fn(|k, _| block.centre[k].as_ref().map_or(0.0, |word| word.value));
         let Some(axis) = self.tool_axis.take().or(in_words.then(of_words)) else { return };
         let has_angles = block.axes[3..6].iter().any(Option::is_some);
-        let Some(axis) = axis
-            .try_normalize(1e-9)
-            .filter(|axis| axis.sum().is_finite() && self.is_on_part && !has_angles)
-        else {
-            return target.doubt = Some(Doubt::UnknownValue);
+        let is_usable = |axis: &Vector3| axis.sum().is_finite() && self.is_on_part && !has_angles;
+        let Some(axis) = axis.try_normalize(1e-9).filter(is_usable) else {
+            return raise(&mut target.unverified, true, UnknownValue);
         };
         let angle_deg = self.mounting.rotary_sense * (-axis.y).atan2(axis.z).to_degrees();
         let turn_deg = (angle_deg - self.position[self.rotary] + 180.0).rem_euclid(360.0) - 180.0;
         // Half a turn may go either way.
-        if turn_deg.abs() > 179.99 && self.is_known[..3].iter().all(|&known| known) {
-            target.doubt = Some(Doubt::UnknownValue);
-        }
+        let is_ambiguous = turn_deg.abs() > 179.99 && !self.is_known[..3].contains(&false);
+        raise(&mut target.unverified, is_ambiguous, UnknownValue);
         target.set(self.rotary, self.position[self.rotary] + turn_deg, true);
         // A lean along the span would need a fifth axis.
         let lean_deg = if axis.x.abs() < 1e-5 { 0.0 } else { axis.x.asin().to_degrees() };
@@ -155,7 +152,7 @@ impl Target {
         self.is_known[axis] = is_usable && is_known;
         match is_usable {
             true => self.position[axis] = value,
-            false => self.doubt = Some(Doubt::UnknownValue),
+            false => raise(&mut self.unverified, true, UnknownValue),
         }
     }
 }

@@ -1,17 +1,18 @@
 //! The tool in the spindle, its length offset, and tool centre point control.
 
 use super::Interpreter;
-use crate::nc::dialect::{Control, Syntax};
-use crate::nc::read::Doubt;
-use crate::nc::read::order::{LengthOffset, TipControl};
+use crate::nc::read::command::{LengthOffset, TipControl};
+use crate::nc::{Control, Syntax};
+use crate::path::UnverifiedReason::ToolLength;
 
+/// The spindle's speed, the tool in it, and the modes that go with that tool.
 #[derive(Default)]
 pub(super) struct Spindle {
     pub speed_rpm: Option<f64>,
     pub is_surface_speed: bool,
     /// +1 for clockwise, -1 for the other way, 0 for stopped.
     pub sense: f64,
-    /// Its place among the listing's tools.
+    /// The tool's index in the toolpath's tools.
     pub tool: Option<usize>,
     selected: Option<String>,
     is_empty: bool,
@@ -26,7 +27,7 @@ pub(super) struct Spindle {
 }
 
 impl Spindle {
-    /// Negative against the clock; NaN where it is not known.
+    /// The speed: negative for counter-clockwise, NaN where it is not known.
     pub fn rpm(&self) -> f64 {
         match self.sense {
             0.0 => 0.0,
@@ -40,18 +41,18 @@ impl Interpreter<'_> {
     pub(super) fn select_tool(&mut self, name: &str) {
         // Where no M6 is written, T itself may change the tool.
         let is_other = self.spindle.selected.as_ref().is_some_and(|selected| selected != name);
-        if is_other && self.found.tool_loads == 0 && self.spindle.has_fed {
-            self.switch(Doubt::ToolLength, 0, true);
+        if is_other && self.listing.toolpath.tool_loads == 0 && self.spindle.has_fed {
+            self.switch(ToolLength, 0, true);
         }
         self.spindle.selected = Some(name.to_owned());
     }
 
     pub(super) fn change_tool(&mut self) {
-        self.switch(Doubt::ToolLength, 0, false);
-        let (spindle, tools) = (&mut self.spindle, &mut self.found.tools);
+        self.switch(ToolLength, 0, false);
+        let (spindle, tools) = (&mut self.spindle, &mut self.listing.toolpath.tools);
         let name = spindle.selected.clone().filter(|name| name != "0");
         spindle.is_empty = name.is_none() && spindle.selected.is_some();
-        self.found.tool_loads += usize::from(name.is_some());
+        self.listing.toolpath.tool_loads += usize::from(name.is_some());
         let tool = name.map(|name| {
             tools.iter().position(|known| *known == name).unwrap_or_else(|| {
                 tools.push(name);
@@ -83,18 +84,18 @@ impl Interpreter<'_> {
             (Some(LengthOffset::Register(_)), LengthOffset::Off)
                 if self.is_known[2] && !self.dialect.is_for(Control::LinuxCnc) =>
             {
-                let height_mm = self.machine(&self.position).linear_mm.z;
-                self.found.remarks.blind_rapids.push((self.line, height_mm));
+                let height_mm = self.joints(&self.position).linear_mm.z;
+                self.listing.remarks.blind_rapids.push((self.line, height_mm));
             }
             // The cuts before this one were made without it.
             (None, _) if is_iso && self.spindle.has_fed && offset != LengthOffset::Off => {
-                self.doubt(Doubt::ToolLength)
+                self.flag(ToolLength)
             }
             // With no tool named, the first offset is taken as the tool's own.
             (Some(LengthOffset::Register(old)), LengthOffset::Register(new))
                 if old != new && self.spindle.tool.is_none() && self.spindle.has_fed =>
             {
-                self.switch(Doubt::ToolLength, 0, true)
+                self.switch(ToolLength, 0, true)
             }
             _ => {}
         }
@@ -103,7 +104,7 @@ impl Interpreter<'_> {
 
     /// Whether a Z in the program is the height of the tool's tip.
     pub(super) fn is_length_right(&self) -> bool {
-        let name = self.spindle.tool.map(|tool| &self.found.tools[tool]);
+        let name = self.spindle.tool.map(|tool| &self.listing.toolpath.tools[tool]);
         // Sinumerik applies the length along the axis that is normal to the plane.
         let is_along_z =
             self.dialect.syntax != Syntax::Sinumerik || self.plane == 2 || name.is_none();
@@ -132,14 +133,14 @@ impl Interpreter<'_> {
         if is_on == self.is_on_part {
             return;
         }
-        let here = self.mounting.to_written(self.machine(&self.position), is_on);
+        let here = self.mounting.to_written(self.joints(&self.position), is_on);
         self.position[..3].copy_from_slice(here.linear_mm.as_slice());
         self.is_on_part = is_on;
         if self.is_turned() {
             let are_known = self.is_known[1] && self.is_known[2];
             self.is_known[1..3].fill(are_known);
             if is_on && self.dialect.is_for(Control::Fanuc) {
-                self.found.remarks.first_turned_tip_control.get_or_insert(self.line);
+                self.listing.remarks.first_turned_tip_control.get_or_insert(self.line);
             }
         }
     }

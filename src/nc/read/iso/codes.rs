@@ -1,10 +1,11 @@
 //! The G and M codes that are known on each ISO control. Any other keeps its line from passing.
 
 use super::Reader;
-use crate::nc::dialect::Control::{self, Fanuc, Haas, LinuxCnc};
-use crate::nc::read::Doubt;
-use crate::nc::read::block::whole;
-use crate::nc::read::order::{Dwell, LengthOffset, Motion, Order, Shift, TipControl};
+use crate::nc::Control;
+use crate::nc::Control::{Fanuc, Haas, LinuxCnc};
+use crate::nc::read::block::as_integer;
+use crate::nc::read::command::{Command, Dwell, LengthOffset, Motion, Shift, TipControl};
+use crate::path::UnverifiedReason::*;
 
 /// G codes, by ten times their number, that change no end point and no feed, with the letters of
 /// their own words: exact stop, blending, look-ahead, and LinuxCNC's radius mode.
@@ -30,8 +31,8 @@ const HARMLESS_M: [(&[u32], &[Control], &[u8]); 4] = [
     (&[12, 13, 31, 33, 34, 35, 73, 74, 83, 84, 88, 89], &[Haas], b""),
 ];
 
-/// The codes that switch each on, and the one that switches it off: scaling, two kinds of mirror,
-/// rotation, and Haas's dynamic work offset.
+/// Each transformation's G codes for on and for off: scaling, two kinds of mirror, rotation, and
+/// Haas's dynamic work offset.
 const TRANSFORMS: [(&[u32], u32, &[Control]); 5] = [
     (&[510], 500, &[Fanuc, Haas]),
     (&[511], 501, &[Fanuc]),
@@ -46,56 +47,54 @@ impl Reader<'_> {
         letters.iter().for_each(|&letter| _ = self.arguments.take(letter));
     }
 
-    /// `code` is ten times the G number.
-    pub(super) fn preparatory(&mut self, code: u32) {
+    /// Reads a G code, given as ten times its number.
+    pub(super) fn g_code(&mut self, code: u32) {
         if [930, 940, 950].contains(&code) && self.dialect.control == Some(LinuxCnc) {
-            self.block.order(Order::ForgetFeed);
+            self.block.push(Command::ForgetFeed);
         }
         if [410, 420, 960].contains(&code) {
             self.arguments.take(b'D');
         }
-        let is_known = self.block.common_code(code)
+        let is_known = self.block.common_g_code(code)
             || self.modal_state(code).is_some()
             || self.offset(code).is_some()
             || self.length(code).is_some()
             || self.harmless(code).is_some()
             || self.transform(code).is_some();
         if !is_known {
-            self.block.order(Order::Motion(Motion::Unknown));
+            self.block.push(Command::Motion(Motion::Unknown));
             self.unknown();
         }
     }
 
     fn modal_state(&mut self, code: u32) -> Option<()> {
-        let order = match code {
-            40 => Order::Dwell(self.dwell().unwrap_or(Dwell::Seconds(f64::NAN))),
-            150 | 160 if self.is_on(&[Fanuc]) => Order::PolarInput(code == 160),
+        let command = match code {
+            40 => Command::Dwell(self.dwell().unwrap_or(Dwell::Seconds(f64::NAN))),
+            150 | 160 if self.is_on(&[Fanuc]) => Command::PolarInput(code == 160),
             200 | 210 => {
                 self.block.set_units(code == 200);
                 return Some(());
             }
-            280 => Order::Home,
+            280 => Command::Home,
             300 => {
                 self.arguments.take(b'P');
-                Order::Home
+                Command::Home
             }
-            411 | 421 => Order::Mode { doubt: Doubt::Compensation, group: 0, is_on: true },
-            670 if self.is_on(&[Fanuc]) => {
-                Order::Mode { doubt: Doubt::Call, group: 0, is_on: false }
-            }
+            411 | 421 => Command::Mode { reason: Compensation, group: 0, is_on: true },
+            670 if self.is_on(&[Fanuc]) => Command::Mode { reason: Call, group: 0, is_on: false },
             730 | 740 | 760 | 810 | 820 | 830 | 840 | 850 | 860 | 870 | 880 | 890 => {
-                Order::Motion(Motion::Drilling((code / 10) as u8))
+                Command::Motion(Motion::Drilling((code / 10) as u8))
             }
             800 => {
                 // A motion in the same block wins, whichever comes first.
-                self.block.orders.insert(0, Order::Motion(Motion::Cancel));
+                self.block.commands.insert(0, Command::Motion(Motion::Cancel));
                 return Some(());
             }
-            901 | 911 if self.is_on(&[LinuxCnc]) => Order::CentresRelative(code == 911),
-            980 | 990 => Order::ReturnToStartLevel(code == 980),
+            901 | 911 if self.is_on(&[LinuxCnc]) => Command::CentresRelative(code == 911),
+            980 | 990 => Command::ReturnToStartLevel(code == 980),
             _ => return None,
         };
-        self.block.order(order);
+        self.block.push(command);
         Some(())
     }
 
@@ -106,7 +105,7 @@ impl Reader<'_> {
         let takes_x = p.is_none() && self.is_on(&[Fanuc]);
         let x = [0, 6].into_iter().filter(|_| takes_x).find_map(|k| self.block.axes[k].take());
         if self.control() != LinuxCnc && self.block.names_a_position() {
-            self.block.order(Order::NoMove);
+            self.block.push(Command::NoMove);
             return None;
         }
         match (self.control(), p, x) {
@@ -125,45 +124,46 @@ impl Reader<'_> {
     }
 
     fn offset(&mut self, code: u32) -> Option<()> {
-        let order = match code {
+        let command = match code {
             100 => {
-                let [l, p] = [b'L', b'P'].map(|letter| self.arguments.take(letter).and_then(whole));
+                let [l, p] =
+                    [b'L', b'P'].map(|letter| self.arguments.take(letter).and_then(as_integer));
                 let is_renumbering = l == Some(20) && self.control() == LinuxCnc;
                 match p.filter(|_| is_renumbering && self.block.radius.is_none()) {
-                    Some(number) => Order::Shift(Shift::RenumberDatum(number)),
+                    Some(number) => Command::Shift(Shift::RenumberDatum(number)),
                     None => {
-                        self.block.flag_onwards(Doubt::ControlData);
-                        Order::NoMove
+                        self.block.flag_onwards(ControlData);
+                        Command::NoMove
                     }
                 }
             }
-            520 => Order::Shift(Shift::Local),
-            580 | 590 => Order::WorkOffset(code / 10 - 53),
-            591..=593 if self.is_on(&[LinuxCnc]) => Order::WorkOffset(code - 584),
+            520 => Command::Shift(Shift::Local),
+            580 | 590 => Command::WorkOffset(code / 10 - 53),
+            591..=593 if self.is_on(&[LinuxCnc]) => Command::WorkOffset(code - 584),
             541 if self.is_on(&[Fanuc]) => self.added_work_offset()?,
             1540 if self.is_on(&[Haas]) => self.added_work_offset()?,
             1100..=1290 if code.is_multiple_of(10) && self.control() == Haas => {
-                Order::WorkOffset(code / 10 - 9)
+                Command::WorkOffset(code / 10 - 9)
             }
-            920 => Order::Shift(Shift::Renumber),
-            921 if self.is_on(&[LinuxCnc, Fanuc]) => Order::Shift(Shift::Clear),
-            922 if self.is_on(&[LinuxCnc]) => Order::Shift(Shift::Suspend),
-            923 if self.is_on(&[LinuxCnc]) => Order::Shift(Shift::Restore),
+            920 => Command::Shift(Shift::Renumber),
+            921 if self.is_on(&[LinuxCnc, Fanuc]) => Command::Shift(Shift::Clear),
+            922 if self.is_on(&[LinuxCnc]) => Command::Shift(Shift::Suspend),
+            923 if self.is_on(&[LinuxCnc]) => Command::Shift(Shift::Restore),
             _ => return None,
         };
-        self.block.order(order);
+        self.block.push(command);
         Some(())
     }
 
-    fn added_work_offset(&mut self) -> Option<Order> {
-        Some(Order::WorkOffset(100 + whole(self.arguments.take(b'P')?)?))
+    fn added_work_offset(&mut self) -> Option<Command> {
+        Some(Command::WorkOffset(100 + as_integer(self.arguments.take(b'P')?)?))
     }
 
     fn length(&mut self, code: u32) -> Option<()> {
         let tip = match code {
             430 | 440 | 490 => TipControl::WithLength(false),
             431 | 432 if self.control() == LinuxCnc => {
-                self.block.order(Order::NoMove);
+                self.block.push(Command::NoMove);
                 TipControl::WithLength(false)
             }
             434 if self.is_on(&[Fanuc]) => TipControl::WithLength(true),
@@ -178,8 +178,8 @@ impl Reader<'_> {
             // Fanuc and Haas keep the last H.
             (_, None) => (self.control() == LinuxCnc).then_some(LengthOffset::Own),
         };
-        self.block.orders.extend(offset.map(Order::LengthOffset));
-        self.block.order(Order::TipControl(tip));
+        self.block.commands.extend(offset.map(Command::LengthOffset));
+        self.block.push(Command::TipControl(tip));
         Some(())
     }
 
@@ -194,16 +194,17 @@ impl Reader<'_> {
                 self.arguments.take(b'Q')?;
                 // R is a level of precision, and axis words name the axes to smooth.
                 self.block.radius = None;
-                self.block.order(Order::NoMove);
+                self.block.push(Command::NoMove);
             }
             _ => {
                 let rows = HARMLESS_G.iter().filter(|row| row.0 == code && self.is_on(row.1));
                 let letters = rows.map(|row| row.2).max_by_key(|letters| letters.len())?;
-                let tolerance = [(640, b'P'), (1870, b'E')]
-                    .into_iter()
-                    .find(|word| word.0 == code && letters.contains(&word.1));
-                let tolerance = tolerance.and_then(|(_, letter)| self.arguments.take(letter));
-                self.block.orders.extend(tolerance.map(Order::Blending));
+                let tolerance = match code {
+                    640 if letters.contains(&b'P') => self.arguments.take(b'P'),
+                    1870 => self.arguments.take(b'E'),
+                    _ => None,
+                };
+                self.block.commands.extend(tolerance.map(Command::Blending));
                 self.pass_over(letters);
             }
         }
@@ -212,45 +213,45 @@ impl Reader<'_> {
     }
 
     fn transform(&mut self, code: u32) -> Option<()> {
-        let is_its = |on: &[u32], off: u32| on.contains(&code) || off == code;
-        let &(_, off, _) = TRANSFORMS
-            .iter()
-            .find(|(on, off, controls)| is_its(on, *off) && self.is_on(controls))?;
+        let mut rows = TRANSFORMS.iter().filter(|row| self.is_on(row.2));
+        let &(_, off, _) = rows.find(|(on, off, _)| on.contains(&code) || *off == code)?;
         let names_axes = self.block.names_a_position();
         // A mirror may be cancelled for some axes only. On a lathe, G50 sets a position or a limit.
         let is_partial = code == off && names_axes && [501, 1000].contains(&code);
-        let has_speed = self.block.orders.iter().any(|order| matches!(order, Order::Speed(_)));
+        let has_speed =
+            self.block.commands.iter().any(|command| matches!(command, Command::Speed(_)));
         if code == 500 && (names_axes || has_speed) {
             return None;
         }
         if !is_partial {
-            self.block.switch(Doubt::Transform, off as u16, code != off);
+            self.block.switch(Transform, off as u16, code != off);
         }
         if is_partial || (code != off && code != 2540) {
             self.pass_over(b"PQ");
-            self.block.order(Order::NoMove);
+            self.block.push(Command::NoMove);
         }
         Some(())
     }
 
-    pub(super) fn function(&mut self, code: u32) {
+    /// Reads an M code.
+    pub(super) fn m_code(&mut self, code: u32) {
         let harmless = HARMLESS_M.iter().find(|row| row.0.contains(&code) && self.is_on(row.1));
-        let order = match (code, harmless) {
+        let command = match (code, harmless) {
             (_, Some(row)) => return self.pass_over(row.2),
-            (97 | 98 | 198, _) => Order::Opaque(Doubt::Call),
+            (97 | 98 | 198, _) => Command::Opaque(Call),
             // P names the block to jump to.
-            (99, _) if self.arguments.take(b'P').is_none() => Order::Return,
-            (96 | 99, _) => Order::Opaque(Doubt::Jumps),
+            (99, _) if self.arguments.take(b'P').is_none() => Command::Return,
+            (96 | 99, _) => Command::Opaque(Jumps),
             // The switch of kinematics in LinuxCNC's sample configurations.
             (428 | 429, _) if self.is_on(&[LinuxCnc]) => {
-                Order::TipControl(TipControl::Kinematics(code == 428))
+                Command::TipControl(TipControl::Kinematics(code == 428))
             }
             // Adaptive feed, a change of tool number, and saving or restoring the modal state.
             (52 | 61 | 70..=73, _) if self.control() == LinuxCnc => {
-                return self.block.flag_onwards(Doubt::UnknownCode);
+                return self.block.flag_onwards(UnknownCode);
             }
-            _ => return self.block.common_function(code),
+            _ => return self.block.common_m_code(code),
         };
-        self.block.order(order);
+        self.block.push(command);
     }
 }

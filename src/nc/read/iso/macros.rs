@@ -1,27 +1,23 @@
 //! The variables and statements of Fanuc's custom macros, and LinuxCNC's O words.
 
 use super::Reader;
-use crate::nc::dialect::Control;
-use crate::nc::read::Doubt;
-use crate::nc::read::block::{Block, whole};
-use crate::nc::read::cursor::{Cursor, Variables};
-use crate::nc::read::order::Order;
+use crate::nc::Control;
+use crate::nc::read::block::{NcBlock, as_integer};
+use crate::nc::read::command::Command;
+use crate::nc::read::cursor::Cursor;
+use crate::path::UnverifiedReason::{self, Call, ControlData, Jumps, UnknownCode};
 
 /// `#name = value`, from its `#`. Returns it if the variable is one of the program's own.
-pub(super) fn assignment(
-    cursor: &mut Cursor,
-    variables: &Variables,
-    reader: &mut Reader,
-) -> Option<(String, f64)> {
+pub(super) fn assignment(cursor: &mut Cursor, reader: &mut Reader) -> Option<(String, f64)> {
     cursor.place += 1;
-    let name = cursor.parameter(variables);
+    let name = cursor.parameter();
     reader.block.has_other_words = true;
     if !cursor.take("=") {
         reader.unknown();
         return None;
     }
-    let value = cursor.expression(variables);
-    let is_own = match (name.parse().map(whole), reader.control()) {
+    let value = cursor.expression();
+    let is_own = match (name.parse().map(as_integer), reader.control()) {
         // Fanuc's system variables have names too.
         (Err(_), control) => control == Control::LinuxCnc,
         (Ok(Some(1..=999)), _) => true,
@@ -32,7 +28,7 @@ pub(super) fn assignment(
         _ => false,
     };
     if !is_own {
-        reader.block.flag_onwards(Doubt::ControlData);
+        reader.block.flag_onwards(ControlData);
     }
     is_own.then_some((name, value))
 }
@@ -49,7 +45,7 @@ fn text(cursor: &mut Cursor) -> String {
 }
 
 /// A program's number or name, or an O word that changes the order of blocks.
-pub(super) fn label(cursor: &mut Cursor, variables: &mut Variables, block: &mut Block) {
+pub(super) fn label(cursor: &mut Cursor, block: &mut NcBlock) {
     let _ = cursor.take("O") || cursor.take(":");
     let is_named = cursor.take("<");
     if is_named {
@@ -58,14 +54,14 @@ pub(super) fn label(cursor: &mut Cursor, variables: &mut Variables, block: &mut 
     let is_label = is_named || cursor.digits().is_some();
     let rest = text(cursor);
     if is_label && rest.is_empty() {
-        return block.order(Order::Boundary);
+        return block.push(Command::Boundary);
     }
-    variables.forget();
-    block.order(Order::Opaque(doubt_of(&rest)));
+    cursor.variables.forget();
+    block.push_opaque(reason_for(&rest));
 }
 
 /// A line that starts with a keyword.
-pub(super) fn statement(cursor: &mut Cursor, variables: &mut Variables, reader: &mut Reader) {
+pub(super) fn statement(cursor: &mut Cursor, reader: &mut Reader) {
     let start = cursor.place;
     // A conditional assignment leaves the order of blocks alone, and one variable unknown.
     if cursor.take("IF") {
@@ -73,8 +69,8 @@ pub(super) fn statement(cursor: &mut Cursor, variables: &mut Variables, reader: 
             cursor.place += cursor.rest().len().min(1);
         }
         if cursor.peek() == Some(b'#') {
-            let assigned = assignment(cursor, variables, reader);
-            assigned.into_iter().for_each(|(name, _)| variables.set(name, f64::NAN));
+            let assigned = assignment(cursor, reader);
+            assigned.into_iter().for_each(|(name, _)| cursor.variables.set(name, f64::NAN));
             if text(cursor).is_empty() {
                 return;
             }
@@ -86,17 +82,17 @@ pub(super) fn statement(cursor: &mut Cursor, variables: &mut Variables, reader: 
     if is_printing && reader.is_on(&[Control::Fanuc, Control::Haas]) {
         return;
     }
-    variables.forget();
-    reader.block.order(Order::Opaque(doubt_of(&text)));
+    cursor.variables.forget();
+    reader.block.push_opaque(reason_for(&text));
 }
 
-fn doubt_of(statement: &str) -> Doubt {
+fn reason_for(statement: &str) -> UnverifiedReason {
     const JUMPS: [&str; 11] = [
         "GOTO", "IF", "ELSE", "WHILE", "DO", "REPEAT", "END", "SUB", "RETURN", "BREAK", "CONTINUE",
     ];
     match statement {
-        _ if statement.starts_with("CALL") => Doubt::Call,
-        _ if JUMPS.iter().any(|word| statement.starts_with(word)) => Doubt::Jumps,
-        _ => Doubt::UnknownCode,
+        _ if statement.starts_with("CALL") => Call,
+        _ if JUMPS.iter().any(|word| statement.starts_with(word)) => Jumps,
+        _ => UnknownCode,
     }
 }

@@ -1,15 +1,15 @@
 //! The Klartext blocks that are no path: parameters, cycles, frames and functions.
 
 use super::{address, coordinate, has_more, value};
-use crate::nc::read::Doubt;
-use crate::nc::read::block::{Block, Word, whole};
-use crate::nc::read::cursor::{Cursor, Variables};
-use crate::nc::read::order::{Dwell, Order, Shift, TipControl};
+use crate::nc::read::block::{NcBlock, Word, as_integer};
+use crate::nc::read::command::{Command, Dwell, Shift, TipControl};
+use crate::nc::read::cursor::Cursor;
+use crate::path::UnverifiedReason::*;
 
 /// `name` is the block's first letters, and the cursor stands before them.
-pub(super) fn read(name: &str, cursor: &mut Cursor, variables: &mut Variables, block: &mut Block) {
+pub(super) fn read(name: &str, cursor: &mut Cursor, block: &mut NcBlock) {
     if ["Q", "QL", "QR", "QS"].contains(&name) {
-        return assign(cursor, variables, block);
+        return assign(cursor, block);
     }
     cursor.take(name);
     match name {
@@ -18,44 +18,40 @@ pub(super) fn read(name: &str, cursor: &mut Cursor, variables: &mut Variables, b
             let is_inch = ["INCH", "IN"].contains(&text(cursor).rsplit(' ').next().unwrap_or(""));
             // An inch program counts its feeds in tenths of an inch.
             let unit_mm = if is_inch { 2.54 } else { 1.0 };
-            block.orders.extend([
-                Order::Boundary,
-                Order::LengthsInInches(is_inch),
-                Order::FeedUnit(unit_mm),
-            ]);
+            block.push(Command::Boundary);
+            block.commands.extend([Command::LengthsInInches(is_inch), Command::FeedUnit(unit_mm)]);
         }
-        "END" if cursor.take("PGM") => block.order(Order::End),
+        "END" if cursor.take("PGM") => block.push(Command::End),
         "TOOL" if cursor.take("DEF") => {
             // With a length, it replaces the one that was measured.
             let is_length = |word: &str| word.strip_prefix('L').is_some_and(has_amount);
             if text(cursor).split(' ').any(is_length) {
-                block.flag_onwards(Doubt::ControlData);
+                block.flag_onwards(ControlData);
             }
         }
-        "CYCL" | "CYCLE" if cursor.take("DEF") => cycle(cursor, variables, block),
+        "CYCL" | "CYCLE" if cursor.take("DEF") => cycle(cursor, block),
         "CYCL" | "CYCLE" | "TCH" => {
-            variables.forget();
-            block.order(Order::Opaque(Doubt::Cycle));
+            cursor.variables.forget();
+            block.push_opaque(Cycle);
         }
-        "FN" => numbered_function(cursor, variables, block),
+        "FN" => numbered_function(cursor, block),
         "CALL" => {
-            variables.forget();
-            let is_repeat = text(cursor).contains("REP");
-            block.order(Order::Opaque(if is_repeat { Doubt::Jumps } else { Doubt::Call }));
+            cursor.variables.forget();
+            block.push_opaque(if text(cursor).contains("REP") { Jumps } else { Call });
         }
         "TRANS" if cursor.take("DATUM") && cursor.take("AXIS") => {
-            block.order(Order::Shift(Shift::RestateLocal));
-            datum_shift(cursor, variables, block);
+            block.push(Command::Shift(Shift::RestateLocal));
+            datum_shift(cursor, block);
         }
         "TRANS" if text(cursor) == "RESET" => clear_datum_shift(block),
-        "TRANS" => block.flag_onwards(Doubt::Transform),
+        "TRANS" => block.flag_onwards(Transform),
         "PLANE" => plane(&text(cursor), block),
-        "FUNCTION" => function(cursor, variables, block),
+        "FUNCTION" => function(cursor, block),
         _ => {
             if ["APPR", "DEP"].contains(&name) {
-                block.switch(Doubt::Compensation, 0, name == "APPR");
+                block.switch(Compensation, 0, name == "APPR");
             }
-            block.order(Order::Opaque(Doubt::UnknownCode));
+            block.push_opaque(UnknownCode);
             // Its own F, if it has one, may or may not stay in force.
             if text(cursor).split(' ').any(|word| word.starts_with('F') && word != "FMAX") {
                 block.feed = Some(Word::computed(f64::NAN));
@@ -80,65 +76,69 @@ fn has_amount(text: &str) -> bool {
 }
 
 /// `Q1 = ...`. A formula that cannot be followed to its end leaves the parameter unknown.
-fn assign(cursor: &mut Cursor, variables: &mut Variables, block: &mut Block) {
+fn assign(cursor: &mut Cursor, block: &mut NcBlock) {
     let name = cursor.name();
     if !cursor.take("=") {
-        return block.order(Order::Opaque(Doubt::UnknownCode));
+        return block.push_opaque(UnknownCode);
     }
-    let value = cursor.expression(variables);
-    variables.set(name, if has_more(cursor) { f64::NAN } else { value });
+    let value = cursor.expression();
+    let value = if has_more(cursor) { f64::NAN } else { value };
+    cursor.variables.set(name, value);
 }
 
-fn numbered_function(cursor: &mut Cursor, variables: &mut Variables, block: &mut Block) {
+fn numbered_function(cursor: &mut Cursor, block: &mut NcBlock) {
     let number = cursor.digits();
     cursor.take(":");
     match number {
-        Some(0..=8 | 13) => assign(cursor, variables, block),
-        Some(9..=12) => block.order(Order::Opaque(Doubt::Jumps)),
+        Some(0..=8 | 13) => assign(cursor, block),
+        Some(9..=12) => block.push_opaque(Jumps),
         // An error message, and printing.
         Some(14..=16) => {}
-        Some(18) if cursor.take("SYSREAD") => variables.set(cursor.name(), f64::NAN),
+        Some(18) if cursor.take("SYSREAD") => {
+            let name = cursor.name();
+            cursor.variables.set(name, f64::NAN);
+        }
         _ => {
-            variables.forget();
-            block.flag_onwards(Doubt::ControlData);
+            cursor.variables.forget();
+            block.flag_onwards(ControlData);
         }
     }
 }
 
-fn cycle(cursor: &mut Cursor, variables: &mut Variables, block: &mut Block) {
+fn cycle(cursor: &mut Cursor, block: &mut NcBlock) {
     let number = cursor.digits().unwrap_or(0);
     let part = if cursor.take(".") { cursor.digits().unwrap_or(0) } else { 0 };
     let group = number as u16;
     match (number, part) {
-        (7, 0) => block.order(Order::Shift(Shift::RestateLocal)),
-        (7, _) => datum_shift(cursor, variables, block),
+        (7, 0) => block.push(Command::Shift(Shift::RestateLocal)),
+        (7, _) => datum_shift(cursor, block),
         // The first block of each only names the cycle.
         (8..=11 | 19 | 26, 0) => {}
-        (8, _) => block.switch(Doubt::Transform, group, has_more(cursor)),
+        (8, _) => block.switch(Transform, group, has_more(cursor)),
         (9, _) => {
             // The word before the time is in the control's language.
             cursor.word(|byte| byte.is_ascii_alphabetic() && byte != b'Q');
             cursor.take(".ZEIT");
-            block.order(Order::Dwell(Dwell::Seconds(value(cursor, variables).value)));
+            block.push(Command::Dwell(Dwell::Seconds(value(cursor).value)));
         }
         (10 | 11 | 19 | 26, _) => transform(group, &text(cursor), block),
-        (32, 1) if cursor.take("T") => block.order(Order::Blending(value(cursor, variables).value)),
+        (32, 1) if cursor.take("T") => block.push(Command::Blending(value(cursor).value)),
         (32, _) => {}
-        (247, _) => preset(cursor, variables, block),
+        (247, _) => preset(cursor, block),
         // Machining cycles do nothing until they are called, but their parameters are Q's too.
         (1..=5 | 12 | 17 | 18 | 200..=209 | 230..=233 | 240 | 241 | 251..=258 | 262..=267, _) => {
             for word in text(cursor).split(' ') {
                 if let Some((name, _)) = word.split_once('=') {
-                    variables.set(name.to_owned(), f64::NAN);
+                    cursor.variables.set(name.to_owned(), f64::NAN);
                 }
             }
         }
-        _ => block.order(Order::Opaque(Doubt::Cycle)),
+        _ => block.push_opaque(Cycle),
     }
 }
 
 /// A rotation, a tilt or a scaling. Each axis keeps its value until the cycle names it again.
-fn transform(cycle: u16, values: &str, block: &mut Block) {
+fn transform(cycle: u16, values: &str, block: &mut NcBlock) {
     let neutral = if [11, 26].contains(&cycle) { 1.0 } else { 0.0 };
     let values = values.replace("SCL ", "SCL");
     // CC places the centre of a scaling, and F feeds a tilt.
@@ -148,70 +148,69 @@ fn transform(cycle: u16, values: &str, block: &mut Block) {
         let axis = name.bytes().last().unwrap_or(0);
         // An increment of zero leaves a rotation as it was.
         if !word.is_empty() && (is_on || !name.starts_with('I')) {
-            block.switch(Doubt::Transform, 256 * cycle + u16::from(axis), is_on);
+            block.switch(Transform, 256 * cycle + u16::from(axis), is_on);
         }
     }
 }
 
-fn datum_shift(cursor: &mut Cursor, variables: &Variables, block: &mut Block) {
-    block.order(Order::Shift(Shift::Local));
+fn datum_shift(cursor: &mut Cursor, block: &mut NcBlock) {
+    block.push(Command::Shift(Shift::Local));
     while has_more(cursor) {
         let name = address(cursor);
-        if name.contains('P') || !coordinate(&name, cursor, variables, block) {
+        if name.contains('P') || !coordinate(&name, cursor, block) {
             // A row of the control's datum table.
-            return block.switch(Doubt::Transform, 7, true);
+            return block.switch(Transform, 7, true);
         }
     }
 }
 
-fn clear_datum_shift(block: &mut Block) {
-    block.order(Order::Shift(Shift::ClearLocal));
-    block.switch(Doubt::Transform, 7, false);
+fn clear_datum_shift(block: &mut NcBlock) {
+    block.push(Command::Shift(Shift::ClearLocal));
+    block.switch(Transform, 7, false);
 }
 
 /// Cycle 247, which also resets the datum shift.
-fn preset(cursor: &mut Cursor, variables: &Variables, block: &mut Block) {
+fn preset(cursor: &mut Cursor, block: &mut NcBlock) {
     while has_more(cursor) && !cursor.take("Q339") {
         cursor.place += 1;
     }
-    match cursor.take("=").then(|| whole(value(cursor, variables).value)).flatten() {
+    match cursor.take("=").then(|| as_integer(value(cursor).value)).flatten() {
         Some(number) => {
             clear_datum_shift(block);
-            block.order(Order::WorkOffset(number));
+            block.push(Command::WorkOffset(number));
         }
-        None => block.flag_onwards(Doubt::UnknownValue),
+        None => block.flag_onwards(UnknownValue),
     }
 }
 
-fn plane(text: &str, block: &mut Block) {
-    let angles = text
-        .strip_prefix("SPATIAL")
-        .map(|rest| rest.split(' ').filter(|word| word.starts_with("SP")).collect::<Vec<_>>());
-    let is_level = text.starts_with("RESET")
-        || angles.is_some_and(|all| all.len() == 3 && !all.into_iter().any(has_amount));
-    block.switch(Doubt::Transform, 2, !is_level);
+fn plane(text: &str, block: &mut NcBlock) {
+    let is_zero = |words: &str| {
+        let mut angles = words.split(' ').filter(|word| word.starts_with("SP"));
+        angles.clone().count() == 3 && !angles.any(has_amount)
+    };
+    let is_level = text.starts_with("RESET") || text.strip_prefix("SPATIAL").is_some_and(is_zero);
+    block.switch(Transform, 2, !is_level);
     // TURN and MOVE swing the rotary axes, by an angle that depends on the machine.
-    if text.contains("STAY") {
-        return;
+    if !text.contains("STAY") {
+        let is_turn = is_level && text.contains("TURN");
+        block.push(if is_turn { Command::LevelRotary } else { Command::Opaque(Transform) });
     }
-    let is_turn = is_level && text.contains("TURN");
-    block.order(if is_turn { Order::LevelRotary } else { Order::Opaque(Doubt::Transform) });
 }
 
-fn function(cursor: &mut Cursor, variables: &Variables, block: &mut Block) {
+fn function(cursor: &mut Cursor, block: &mut NcBlock) {
     if cursor.take("DWELL") {
         let dwell = if cursor.take("REV") { Dwell::Revolutions } else { Dwell::Seconds };
         cursor.take("TIME");
-        return block.order(Order::Dwell(dwell(value(cursor, variables).value)));
+        return block.push(Command::Dwell(dwell(value(cursor).value)));
     }
     let text = text(cursor);
     if text == "RESET TCPM" || text.starts_with("TCPM ") {
-        block.order(Order::TipControl(TipControl::Kinematics(text != "RESET TCPM")));
-        block.switch(Doubt::UnknownFeed, 1, text.contains("F CONT"));
+        block.push(Command::TipControl(TipControl::Kinematics(text != "RESET TCPM")));
+        block.switch(UnknownFeed, 1, text.contains("F CONT"));
         // The positions are of the tool's centre, or the angles are not those of the axes.
         let is_other = text.contains("CENTER-CENTER") || text.contains("AXIS SPAT");
-        block.switch(Doubt::UnknownCode, 0, is_other);
+        block.switch(UnknownCode, 0, is_other);
     } else if text != "MODE MILL" {
-        block.order(Order::Opaque(Doubt::UnknownCode));
+        block.push_opaque(UnknownCode);
     }
 }

@@ -1,12 +1,11 @@
 //! Sinumerik's named commands and variables. An unknown name is a call of a subprogram.
 
 use super::value;
-use crate::nc::dialect::Syntax;
-use crate::nc::read::Doubt;
-use crate::nc::read::block::{AXES, Block, POLAR, Word};
+use crate::nc::read::block::{AXES, NcBlock, POLAR, Word};
+use crate::nc::read::command::{Command, Shift, TipControl};
 use crate::nc::read::corner::Corner;
-use crate::nc::read::cursor::{Cursor, Variables};
-use crate::nc::read::order::{Order, Shift, TipControl};
+use crate::nc::read::cursor::{Cursor, is_in, is_numbered};
+use crate::path::UnverifiedReason::*;
 
 /// Commands that change no end point and no feed: messages and graphics; compressors, dynamics and
 /// feed-forward; the kinds of compensation, which do nothing under G40; the kinds of orientation
@@ -26,125 +25,113 @@ const FRAMES: &str = "TRANS ATRANS ROT AROT ROTS AROTS SCALE ASCALE MIRROR AMIRR
 const UNMODELLED: &str = "DIAMON DIAM90 TRANSMIT TRACYL TRAANG TOROT TOFRAME PAROT RTLIOF \
     ASPLINE BSPLINE CSPLINE POLY CIP CT";
 
-fn is_in(list: &str, name: &str) -> bool {
-    list.split_ascii_whitespace().any(|word| word == name)
-}
-
 /// Whether a name, in capitals, shows that a text is Sinumerik's.
-pub(in crate::nc::read) fn is_keyword(name: &str) -> bool {
+pub(crate) fn is_keyword(name: &str) -> bool {
     const OTHERS: &str = "TRAORI TRAFOOF SUPA FGROUP MCALL GOTOF GOTOB G700 G710 G641 G642 G645";
     [HARMLESS, FRAMES, OTHERS, "DIAMON"].iter().any(|list| is_in(list, name))
-        || name.strip_prefix("CYCLE").is_some_and(|number| number.parse::<u32>().is_ok())
+        || is_numbered(name, "CYCLE")
 }
 
-/// A named command or an assignment. Returns whether the rest of the line is still words.
-pub(super) fn read(cursor: &mut Cursor, variables: &mut Variables, block: &mut Block) -> bool {
+/// Reads a named command or an assignment. Returns whether the rest of the line is still words.
+pub(super) fn read(cursor: &mut Cursor, block: &mut NcBlock) -> bool {
     let name = cursor.name();
     let is_indexed = cursor.take("[");
     if is_indexed {
         cursor.until(b']');
     }
     if cursor.take("=") {
-        let word = value(cursor, variables);
-        assign(name, is_indexed, word, variables, block);
+        let word = value(cursor);
+        assign(name, is_indexed, word, cursor, block);
         return true;
     }
     let arguments = if cursor.take("(") { arguments(cursor) } else { String::new() };
     let is_bare = arguments.is_empty() && cursor.is_at_end();
     match name.as_str() {
         "CYCLE832" if !arguments.is_empty() => {
-            let mut first =
-                Cursor::new(arguments.as_bytes(), 0..arguments.len(), Syntax::Sinumerik);
-            block.order(Order::Blending(first.expression(variables)));
+            block.push(Command::Blending(cursor.evaluate(&arguments)));
         }
         _ if cursor.take(":") || is_in(HARMLESS, &name) => block.has_other_words = true,
-        "DEF" => declare(cursor, variables),
+        "DEF" => declare(cursor),
         "PROC" | "EXTERN" => return false,
-        "SUPA" => block.order(Order::MachineFrame),
+        "SUPA" => block.push(Command::MachineFrame),
         // Arguments choose another transformation, or offset the orientation.
-        "TRAORI" if !["", "1"].contains(&&*arguments) => block.flag_onwards(Doubt::UnknownCode),
-        "TRAORI" | "TRAFOOF" => {
-            block.order(Order::TipControl(TipControl::Kinematics(name == "TRAORI")))
-        }
+        "TRAORI" if !["", "1"].contains(&&*arguments) => block.flag_onwards(UnknownCode),
+        "TRAORI" => block.push(Command::TipControl(TipControl::Kinematics(true))),
+        "TRAFOOF" => block.push(Command::TipControl(TipControl::Kinematics(false))),
         "FGROUP" => {
             let has = |axis: &str| arguments.split(',').any(|name| name.trim() == axis);
-            block.order(Order::RotaryInFeed(["A", "B", "C"].into_iter().any(has)));
-            let is_whole = arguments.is_empty() || ["X", "Y", "Z"].into_iter().all(has);
-            block.switch(Doubt::UnknownFeed, 0, !is_whole);
+            block.push(Command::RotaryInFeed(["A", "B", "C"].into_iter().any(has)));
+            let has_linear_axes = arguments.is_empty() || ["X", "Y", "Z"].into_iter().all(has);
+            block.switch(UnknownFeed, 0, !has_linear_axes);
         }
-        "FLIN" | "FCUB" => block.switch(Doubt::UnknownFeed, 1, true),
-        "RET" if is_bare => block.order(Order::Return),
-        _ if is_in(UNMODELLED, &name) => block.flag_onwards(Doubt::UnknownCode),
-        _ if is_in(FRAMES, &name) => return frame(&name, cursor, variables, block),
+        "FLIN" | "FCUB" => block.switch(UnknownFeed, 1, true),
+        "RET" if is_bare => block.push(Command::Return),
+        _ if is_in(UNMODELLED, &name) => block.flag_onwards(UnknownCode),
+        _ if is_in(FRAMES, &name) => return frame(&name, cursor, block),
         "CYCLE800" => {
-            block.switch(Doubt::Transform, 1, !is_bare);
-            block.orders.extend((!is_bare).then_some(Order::Opaque(Doubt::Transform)));
+            block.switch(Transform, 1, !is_bare);
+            block.commands.extend((!is_bare).then_some(Command::Opaque(Transform)));
         }
         "MCALL" => {
-            block.switch(Doubt::Cycle, 0, !is_bare);
+            block.switch(Cycle, 0, !is_bare);
+            return false;
+        }
+        _ if ["CYCLE", "HOLES", "POCKET", "SLOT"].iter().any(|cycle| name.starts_with(cycle)) => {
+            block.push_opaque(Cycle);
             return false;
         }
         _ => {
-            let is_cycle = ["CYCLE", "HOLES", "POCKET", "SLOT"].iter().any(|c| name.starts_with(c));
-            let otherwise = if is_cycle { Doubt::Cycle } else { Doubt::Call };
-            block.order(Order::Opaque(if is_in(JUMPS, &name) { Doubt::Jumps } else { otherwise }));
-            if !is_cycle {
-                variables.forget();
-            }
+            block.push_opaque(if is_in(JUMPS, &name) { Jumps } else { Call });
+            cursor.variables.forget();
             return false;
         }
     }
     if name == "FNORM" {
-        block.switch(Doubt::UnknownFeed, 1, false);
+        block.switch(UnknownFeed, 1, false);
     }
     true
 }
 
-fn assign(
-    name: String,
-    is_indexed: bool,
-    word: Word,
-    variables: &mut Variables,
-    block: &mut Block,
-) {
-    let is_parameter = name.strip_prefix('R').is_some_and(|number| number.parse::<u32>().is_ok());
+fn assign(name: String, is_indexed: bool, word: Word, cursor: &mut Cursor, block: &mut NcBlock) {
     match name.as_str() {
         // A reference radius or a speed limit for one axis.
-        "FGREF" | "FL" => block.switch(Doubt::UnknownFeed, 2, true),
+        "FGREF" | "FL" => block.switch(UnknownFeed, 2, true),
         // A system variable or an axis's own setting may change every move after it.
-        _ if is_indexed || name.starts_with('$') => block.flag_onwards(Doubt::ControlData),
+        _ if is_indexed || name.starts_with('$') => block.flag_onwards(ControlData),
         "CR" => _ = block.place(b'R', word),
         "RP" => _ = block.place(POLAR[0], word),
         "AP" => _ = block.place(POLAR[1], word),
         "TURN" => block.extra_turns = Some(word.value),
-        "RND" => block.order(Order::Corner(Corner::Round(word.value))),
-        "CHR" => block.order(Order::Corner(Corner::ChamferLeg(word.value))),
-        "CHF" => block.order(Order::Corner(Corner::ChamferFace(word.value))),
-        "RNDM" => block.order(Order::RoundCorners(word.value)),
-        "FB" | "FRC" => block.flag(Doubt::UnknownFeed),
-        "ADIS" | "CTOL" => block.order(Order::Blending(word.value)),
-        "SPOS" => block.order(Order::Spindle(0.0)),
+        "RND" => block.push(Command::Corner(Corner::Round(word.value))),
+        "CHR" => block.push(Command::Corner(Corner::ChamferSide(word.value))),
+        "CHF" => block.push(Command::Corner(Corner::ChamferFace(word.value))),
+        "RNDM" => block.push(Command::RoundCorners(word.value)),
+        "FB" | "FRC" => block.flag(UnknownFeed),
+        "ADIS" | "CTOL" => block.push(Command::Blending(word.value)),
+        "SPOS" => block.push(Command::Spindle(0.0)),
         _ if is_in(HARMLESS_ADDRESSES, &name) => block.has_other_words = true,
-        _ if is_parameter || variables.get(&name).is_some() => {
+        _ if is_numbered(&name, "R") || cursor.variables.get(&name).is_some() => {
             block.has_other_words = true;
-            variables.set(name, word.value);
+            cursor.variables.set(name, word.value);
         }
         // Such as OFFN and TOFFL, which offset the tool until they are set again.
-        _ => block.flag_onwards(Doubt::UnknownCode),
+        _ => block.flag_onwards(UnknownCode),
     }
 }
 
 /// `DEF REAL a = 1, b`. Only plain numbers are followed; a variable of another type is unknown.
-fn declare(cursor: &mut Cursor, variables: &mut Variables) {
+fn declare(cursor: &mut Cursor) {
     let kind = cursor.name();
     loop {
         let name = cursor.name();
         if kind == "INT" {
-            variables.declare_integer(&name);
+            cursor.variables.declare_integer(&name);
         }
-        let value = if cursor.take("=") { cursor.expression(variables) } else { 0.0 };
+        let value = if cursor.take("=") { cursor.expression() } else { 0.0 };
         let is_plain = cursor.is_at_end() || cursor.peek() == Some(b',');
-        variables.set(name, if is_plain && is_in("REAL INT", &kind) { value } else { f64::NAN });
+        cursor
+            .variables
+            .set(name, if is_plain && is_in("REAL INT", &kind) { value } else { f64::NAN });
         if !cursor.take(",") {
             cursor.place += cursor.rest().len();
             return;
@@ -152,26 +139,26 @@ fn declare(cursor: &mut Cursor, variables: &mut Variables) {
     }
 }
 
-/// A programmable frame, which fills its block. Those without an A first clear the one in force.
-fn frame(name: &str, cursor: &mut Cursor, variables: &Variables, block: &mut Block) -> bool {
+/// A programmable frame, which fills its block. Frames without an A first clear the one in force.
+fn frame(name: &str, cursor: &mut Cursor, block: &mut NcBlock) -> bool {
     if !name.starts_with('A') {
-        block.order(Order::Shift(Shift::ClearLocal));
-        block.switch(Doubt::Transform, 0, false);
+        block.push(Command::Shift(Shift::ClearLocal));
+        block.switch(Transform, 0, false);
     }
     let mut is_modelled = true;
     while !cursor.is_at_end() && is_modelled {
         let letter = cursor.word(|byte| byte.is_ascii_alphabetic());
         cursor.take("=");
-        let word = Word { is_relative: Some(true), ..value(cursor, variables) };
+        let word = Word { is_relative: Some(true), ..value(cursor) };
         is_modelled = match letter.as_bytes() {
             [axis] if name.ends_with("TRANS") && AXES.contains(axis) => block.place(*axis, word),
             _ if name.contains("ROT") => word.value == 0.0,
             _ => name.ends_with("SCALE") && word.value == 1.0,
         };
     }
-    block.order(Order::Shift(Shift::Local));
+    block.push(Command::Shift(Shift::Local));
     if !is_modelled {
-        block.switch(Doubt::Transform, 0, true);
+        block.switch(Transform, 0, true);
     }
     false
 }

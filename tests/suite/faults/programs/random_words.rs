@@ -3,14 +3,21 @@
 //! Each program cuts 3 mm into the bar. Left out are only the words by which a control would really
 //! miss the bar: an end, a change to increments or inches, and a known shift of more than 1 mm.
 
+use std::cell::Cell;
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
 use super::on_bar;
 use crate::harness::*;
 
+/// A gouging program in one control's language, and the words that may be put into it.
 struct Dialect {
     post: &'static str,
     /// Random lines go before any of these but the first.
     lines: &'static [&'static str],
-    /// Parted by ` | `. A `?` becomes a random whole number, and a `~` a decimal below 1.
+    /// Patterns parted by ` | `. A `?` becomes a whole number, and a `~` a decimal below 1.
     words: &'static str,
 }
 
@@ -81,32 +88,32 @@ const DIALECTS: [Dialect; 6] = [
     },
 ];
 
-fn random_word(words: &str, random: &mut Random) -> String {
+/// Any of the patterns, with numbers in place of its marks.
+fn any_word(patterns: &'static str) -> impl Strategy<Value = String> {
     const LEAVES_THE_BAR: [&str; 6] = ["M2", "M30", "G20", "G70", "G91", "G700"];
-    let words: Vec<&str> = words.split(" | ").collect();
-    loop {
-        let pattern = words[random.below(words.len())];
-        let fill = |mark: char| match mark {
-            '?' => random.below(200).to_string(),
-            '~' => format!("{:.2}", random.between(0.0, 0.99)),
-            _ => mark.to_string(),
-        };
-        let word: String = pattern.chars().map(fill).collect();
-        let is_drawn = |part: &str| LEAVES_THE_BAR.contains(&part) && pattern.contains('?');
-        if !word.split(' ').any(is_drawn) {
-            return word;
+    let patterns: Vec<&str> = patterns.split(" | ").collect();
+    let numbers = (vec(0..200, 3), vec(0..100, 3));
+    (select(patterns), numbers).prop_filter_map("it leaves the bar", |(pattern, numbers)| {
+        let mut word = pattern.to_owned();
+        for (whole, hundredths) in numbers.0.into_iter().zip(numbers.1) {
+            word = word.replacen('?', &format!("{whole}"), 1);
+            word = word.replacen('~', &format!("0.{hundredths:02}"), 1);
         }
-    }
+        let is_drawn = |part: &str| LEAVES_THE_BAR.contains(&part) && pattern.contains('?');
+        (!word.split(' ').any(is_drawn)).then_some(word)
+    })
 }
 
 impl Dialect {
     /// The gouging program with one to three random lines in it.
-    fn spoiled(&self, random: &mut Random) -> String {
-        let mut lines: Vec<String> = self.lines.iter().map(|&line| line.to_owned()).collect();
-        for _ in 0..=random.below(3) {
-            lines.insert(1 + random.below(lines.len() - 1), random_word(self.words, random));
-        }
-        lines.join("\n")
+    fn spoiled(&self) -> impl Strategy<Value = String> {
+        vec((any::<Index>(), any_word(self.words)), 1..=3).prop_map(|insertions| {
+            let mut lines = self.lines.to_vec();
+            for (place, word) in &insertions {
+                lines.insert(1 + place.index(lines.len() - 1), word);
+            }
+            lines.join("\n")
+        })
     }
 
     fn verified(&self, program: &str) -> (Run, serde_json::Value) {
@@ -115,50 +122,48 @@ impl Dialect {
         on_bar(&scratch, &["verify", "program", "--post", self.post], &["limits.chatter=off"])
     }
 
-    fn assert_none_passes(&self, count: usize, random: &mut Random) {
-        for program in (0..count).map(|_| self.spoiled(random)) {
+    fn assert_none_passes(&self, seed: u64, cases: u32) {
+        for_all(seed, cases, self.spoiled(), |program| {
             let (run, _) = self.verified(&program);
             assert!([2, 3].contains(&run.status), "{}:\n{program}\n{}", self.post, run.stderr);
-        }
+        });
     }
 }
 
 /// `inspect` reads as `verify` does, in a hundredth of the time.
 #[test]
 fn with_random_words_a_gouging_program_is_refused_flagged_or_still_read_as_deep() {
-    let (scratch, mut random) = (Scratch::new(), Random(1));
-    for dialect in DIALECTS {
-        let mut understood = 0;
-        for program in (0..40).map(|_| dialect.spoiled(&mut random)) {
+    let scratch = Scratch::new();
+    for (seed, dialect) in (10..).zip(DIALECTS) {
+        let understood = Cell::new(0);
+        for_all(seed, 40, dialect.spoiled(), |program| {
             scratch.write("program", &program);
             let run = scratch.run(&["inspect", "program", "--post", dialect.post, "--json"]);
             if run.status == 2 {
-                continue;
+                return;
             }
             let found: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
             if found["not_understood"][0].is_null() {
                 // The bar's finished top is at Z8.
                 assert!(number(&found["extents"]["z_mm"][0]) < 8.0, "{}:\n{program}", dialect.post);
-                understood += 1;
+                understood.set(understood.get() + 1);
             }
-        }
-        assert!(understood > 0, "{}", dialect.post);
+        });
+        assert!(understood.get() > 0, "{}", dialect.post);
     }
 }
 
 #[test]
 fn no_gouging_program_passes_with_random_words_in_it() {
-    let mut random = Random(2);
-    DIALECTS.iter().for_each(|dialect| dialect.assert_none_passes(1, &mut random));
+    (20..).zip(DIALECTS).for_each(|(seed, dialect)| dialect.assert_none_passes(seed, 1));
 }
 
 #[test]
 #[ignore = "slow: it simulates 120 programs"]
 fn no_gouging_program_of_many_passes_with_random_words_in_it() {
-    let mut random = Random(3);
-    for dialect in DIALECTS {
+    for (seed, dialect) in (30..).zip(DIALECTS) {
         let (_, plain) = dialect.verified(&dialect.lines.join("\n"));
         assert!(plain["verified"] == true && plain["violations"][0]["kind"] == "gouge");
-        dialect.assert_none_passes(20, &mut random);
+        dialect.assert_none_passes(seed, 20);
     }
 }

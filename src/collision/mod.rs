@@ -1,0 +1,42 @@
+//! Whether the cutter, its shank and its holder clear the blade and the supports.
+
+mod checker;
+mod fixture;
+
+pub(crate) use self::checker::CollisionChecker;
+use crate::machine::Kinematics;
+use crate::numerics::Vector3;
+use crate::part::Part;
+use crate::stock::OffsetStock;
+use crate::structure::Support;
+use crate::tool::Cutter;
+
+/// All that stands in the machine.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup<'a> {
+    pub blade: &'a dyn Part,
+    pub stock: &'a OffsetStock,
+    pub supports: &'a [Support],
+    pub cutter: &'a Cutter,
+    pub kinematics: Kinematics,
+}
+
+/// What the tool runs into.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Obstacle {
+    /// The cutting part enters the finished surface, as a heel does on a hollow flank.
+    Surface,
+    /// The neck or the shank meets the blank.
+    BlankAtShank,
+    BlankAtHolder,
+    /// A support, by its index in the setup.
+    Support(usize),
+}
+
+/// A collision at the CL point whose contact is `contact`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Collision {
+    pub obstacle: Obstacle,
+    pub contact: Vector3,
+    pub depth_mm: f64,
+}

@@ -1,0 +1,256 @@
+//! From the engaged edges of one block to its load against feed, for planner and simulator alike.
+//!
+//! A *cutting gain* is how much the force changes for a unit motion through the chip. A *risk* is
+//! that gain over the one at which chatter starts, and a *margin* is its inverse. `physics::stability`
+//! has the two tests that find them.
+
+use super::load_vs_feed::{ForcedVibration, ToothPosition};
+use super::{ChatterPolicy, Compensation, ComplianceCache, LoadVsFeed, Process};
+use crate::numerics::{Vector3, spaced};
+use crate::physics::cutting::{Coefficients, CuttingForces, Engagement, Gain, MeanCut, Scaled};
+use crate::physics::stability::{
+    ChatterCache, CuttingSystem, Dynamics, MarginRange, Oscillator, SAFE_MARGIN, TwoModes,
+};
+use crate::stock::StockState;
+use crate::structure::{CutterStrength, FluteCompliance, StructureFault};
+use crate::tool::{Cutter, ToolPose};
+
+/// Forced vibration is taken at its worst for this error in the modes' frequencies.
+const FREQUENCY_ERROR: f64 = 0.05;
+/// A pass may deflect by this share of what it keeps for later ones.
+const SPARE_SHARE: f64 = 0.25;
+
+/// A cutter with its compliance, strength and modes, and the process in which it runs.
+#[derive(Clone)]
+pub(crate) struct CutModel<'a> {
+    pub cutter: &'a Cutter,
+    pub process: &'a Process,
+    pub(super) compliance: FluteCompliance,
+    strength: CutterStrength,
+    pub(super) modes: Vec<Oscillator>,
+}
+
+/// Where a block forms the surface, and in what stock.
+#[derive(Clone, Copy)]
+pub(crate) struct Contact {
+    pub point: Vector3,
+    /// The surface's outward unit normal.
+    pub normal: Vector3,
+    pub station: f64,
+    pub state: StockState,
+    pub depth_mm: f64,
+    /// The stock that later passes take off here.
+    pub kept_mm: f64,
+}
+
+/// A block's cutting forces, which depend on neither the structure nor the speed.
+pub(crate) struct CutLoad {
+    pub(super) forces: CuttingForces,
+    pub(super) mean: MeanCut,
+    /// The cutting gains through a tooth period. Empty where the job has no use for chatter.
+    pub(super) gains: Vec<Gain>,
+    pose: ToolPose,
+    pub(super) contact: Contact,
+}
+
+impl CutLoad {
+    /// The surface's normal in the tool's frame.
+    fn normal(&self) -> Vector3 {
+        self.pose.direction_to_tool(self.contact.normal)
+    }
+}
+
+impl<'a> CutModel<'a> {
+    pub fn new(cutter: &'a Cutter, process: &'a Process) -> Result<Self, StructureFault> {
+        let flexibility = cutter.model()?;
+        Ok(Self {
+            cutter,
+            process,
+            compliance: FluteCompliance::of(cutter, &*flexibility),
+            strength: CutterStrength::of(cutter, process.strength_ratio)?,
+            modes: Oscillator::of_cutter(&*flexibility, process.damping, &process.measured)?,
+        })
+    }
+
+    /// The same cutter, run within other limits.
+    pub fn within(&self, process: &'a Process) -> Self {
+        Self { process, ..self.clone() }
+    }
+
+    /// `None` where nothing cuts. Feed marks are taken at their widest.
+    pub(super) fn cut_load(&self, engagement: &Engagement, contact: Contact) -> Option<CutLoad> {
+        self.cut_load_at(engagement, contact, self.process.max_feed_mm())
+    }
+
+    pub(super) fn cut_load_at(
+        &self,
+        engagement: &Engagement,
+        contact: Contact,
+        feed_mm: f64,
+    ) -> Option<CutLoad> {
+        let (cutter, law) = (self.cutter, &self.process.law);
+        let forces = CuttingForces::of(engagement, cutter, law)?;
+        let mean = MeanCut::of(engagement, &forces, cutter, law);
+        let gains = match self.process.chatter {
+            ChatterPolicy::Off => Vec::new(),
+            _ => Gain::through_a_period(engagement, &forces, cutter, law, feed_mm),
+        };
+        Some(CutLoad { forces, mean, gains, pose: engagement.pose, contact })
+    }
+
+    pub(super) fn load_vs_feed(
+        &self,
+        cut: &CutLoad,
+        spindle_rpm: f64,
+        cache: &mut ComplianceCache,
+        dynamics: &Dynamics,
+    ) -> Result<LoadVsFeed, StructureFault> {
+        let search = (self.process.chatter != ChatterPolicy::Off)
+            .then_some((&mut cache.chatter_cache, self.ample_margin()));
+        let vibration = self.vibration(cut, spindle_rpm, dynamics, search)?;
+        Ok(LoadVsFeed { vibration, ..self.static_load(cut, cache)? })
+    }
+
+    /// The chatter margin past which none is sought: twice any that breaks a limit or brings a warning.
+    pub fn ample_margin(&self) -> f64 {
+        2.0 * SAFE_MARGIN.max(1.0 / self.process.limits.chatter_risk)
+    }
+
+    /// The load against feed without vibration or chatter, and so at any speed.
+    pub fn static_load(
+        &self,
+        cut: &CutLoad,
+        cache: &mut ComplianceCache,
+    ) -> Result<LoadVsFeed, StructureFault> {
+        let CutLoad { forces, pose, contact, .. } = cut;
+        let Contact { point, normal, state, kept_mm, .. } = *contact;
+        let on_cutter = pose.point_to_tool(point);
+        // A force on the blade moves the blade with it and the cutter against it. Stock is left
+        // where the blade moves inwards or the cutter outwards. By reciprocity, one force along
+        // the normal gives the effect of a load in any direction.
+        let moved = cache.displacement(state, pose.point_to_part(forces.centre), point, normal)?;
+        let [workpiece_mm_n, fixture_mm_n] = moved.map(|moved| -pose.direction_to_tool(moved));
+        let compliance = self.compliance.between(on_cutter, forces.centre);
+        let cutter_mm_n = -compliance.tr_mul(&pose.direction_to_tool(normal));
+        let total_mm_n = cutter_mm_n + workpiece_mm_n;
+        let deflection = |force_n: Scaled<Vector3>| force_n.map(|force| total_mm_n.dot(&force));
+        let position = |&force_n| ToothPosition { force_n, deflection_mm: deflection(force_n) };
+        let positions: Vec<_> = forces.force_n.iter().map(position).collect();
+
+        // The stress is convex, so the sum of its chip and edge terms bounds it.
+        let stress = |term: fn(&Scaled<Vector3>) -> Vector3, torque_n_mm: f64| {
+            let squares = forces.force_n.iter().map(|force| term(force).xy().norm_squared());
+            let sideways_n = squares.fold(0.0, f64::max).sqrt();
+            self.strength.stress_mpa(sideways_n, forces.centre.z, torque_n_mm)
+        };
+        let compensation = self.process.compensation.filter(|_| kept_mm == 0.0);
+        Ok(LoadVsFeed {
+            travel_mm: forces.travel_mm,
+            chip: forces.chip,
+            peaks: self.peaks(&positions, forces),
+            forming_mm: deflection(forces.force_at(on_cutter, self.cutter)),
+            cutter_mm_n,
+            fixture_mm_n,
+            torque_nm: forces.torque_n_mm.map(|torque| torque / 1000.0),
+            stress_mpa: Scaled {
+                chip: stress(|f| f.chip, forces.peak_torque_n_mm.chip),
+                edge: stress(|f| f.edge, forces.peak_torque_n_mm.edge),
+            },
+            vibration: ForcedVibration::default(),
+            correction: compensation.map(Compensation::ideal),
+            spare_mm: SPARE_SHARE * kept_mm,
+        })
+    }
+
+    fn has_edge_forces(&self) -> bool {
+        self.process.law.edge != Coefficients::default()
+    }
+
+    /// The tooth positions of the greatest deflection each way and the greatest force. A long path has
+    /// no room for the others. With edge forces they depend on the feed, so four feeds are tried.
+    fn peaks(&self, positions: &[ToothPosition], forces: &CuttingForces) -> Vec<ToothPosition> {
+        let Process { uneven, law, feed_per_tooth_mm, .. } = self.process;
+        let peak_feed = uneven.peak_feed(&forces.chip);
+        let [low, high] = feed_per_tooth_mm.map(|feed| peak_feed.at(feed).ln() * law.exponent);
+        let count = if self.has_edge_forces() { 4 } else { 1 };
+        let peaks_at = |scale: f64| {
+            let largest = |size: &dyn Fn(&ToothPosition) -> f64| {
+                positions.iter().copied().max_by(|a, b| size(a).total_cmp(&size(b)))
+            };
+            [
+                largest(&|it| it.deflection_mm.at(scale)),
+                largest(&|it| -it.deflection_mm.at(scale)),
+                largest(&|it| it.force_n.at(scale).norm_squared()),
+            ]
+        };
+        spaced(high, low, 3).map(f64::exp).take(count).flat_map(peaks_at).flatten().collect()
+    }
+
+    /// The modes of blade and cutter at the contact.
+    pub(super) fn oscillators(
+        &self,
+        cut: &CutLoad,
+        dynamics: &Dynamics,
+    ) -> Result<Vec<Oscillator>, StructureFault> {
+        let Contact { state, station, point, .. } = cut.contact;
+        Ok([dynamics.at(state, station, point.z, &cut.pose)?, self.modes.clone()].concat())
+    }
+
+    pub(super) fn system<'b>(
+        &self,
+        oscillators: &'b [Oscillator],
+        spindle_rpm: f64,
+    ) -> CuttingSystem<'b> {
+        CuttingSystem {
+            oscillators,
+            spindle_rpm,
+            teeth: self.cutter.teeth,
+            process_damping_n_mm: self.process.damping.process_n_mm,
+        }
+    }
+
+    /// The two-frequency chatter test, where it applies.
+    pub(super) fn two_modes(&self, system: &CuttingSystem, cut: &CutLoad) -> Option<TwoModes> {
+        let Process { law, damping, .. } = self.process;
+        let (normal, depth_mm) = (cut.normal(), cut.contact.depth_mm);
+        TwoModes::new(system, &cut.mean, law, normal, depth_mm, damping.chip_path_mm)
+    }
+
+    /// Chatter is tested only with a `search`: the cuts already solved, and the margin that is ample.
+    pub fn vibration(
+        &self,
+        cut: &CutLoad,
+        spindle_rpm: f64,
+        dynamics: &Dynamics,
+        search: Option<(&mut ChatterCache, f64)>,
+    ) -> Result<ForcedVibration, StructureFault> {
+        let process = self.process;
+        let mut vibration = ForcedVibration { spindle_rpm, ..ForcedVibration::default() };
+        if !(spindle_rpm > 0.0 && (search.is_some() || process.has_forced_vibration)) {
+            return Ok(vibration);
+        }
+        let oscillators = self.oscillators(cut, dynamics)?;
+        let system = self.system(&oscillators, spindle_rpm);
+        if process.has_forced_vibration {
+            let amplitude = |term: fn(&Scaled<Vector3>) -> Vector3| {
+                let forces_n: Vec<_> = cut.forces.force_n.iter().map(term).collect();
+                system.forced_amplitude_mm(&forces_n, &cut.mean.gain, cut.normal(), FREQUENCY_ERROR)
+            };
+            let edge = if self.has_edge_forces() { amplitude(|force| force.edge) } else { 0.0 };
+            vibration.vibration_mm = Scaled { chip: amplitude(|force| force.chip), edge };
+        }
+        if let Some((chatter_cache, ample)) = search {
+            // The gains are for a unit feed.
+            let [thin, thick] = process.feed_per_tooth_mm.map(|feed| process.law.stiffening(feed));
+            let sought =
+                MarginRange { decisive: thick / process.limits.chatter_risk, ample: thin * ample };
+            let chatter = chatter_cache.chatter(&system, &cut.gains, sought);
+            vibration.regenerative_risk = chatter.risk;
+            vibration.chatter_hz = chatter.frequency_hz;
+            if let Some(test) = self.two_modes(&system, cut) {
+                vibration.lag_risk = process.feed_per_tooth_mm.map(|feed| test.risk(feed));
+            }
+        }
+        Ok(vibration)
+    }
+}

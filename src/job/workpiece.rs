@@ -1,0 +1,197 @@
+//! The blade in its fixture, from [material], [stock], [setup], [[support]] and [calibration].
+
+use super::Job;
+use super::file::{CalibrationTable, SupportTable};
+use crate::calibrate::supports::{Measurement, Spring};
+use crate::input::{Keys, Positive, Result, SpanPlace, did_you_mean};
+use crate::machine::Kinematics;
+use crate::numerics::{Vector2, Vector3, polygon};
+use crate::order::{Clamping, spring_key, support_reach_mm};
+use crate::part::Elasticity;
+use crate::stock::{Allowance, OffsetStock};
+use crate::structure::{ModelKind, Springs, Support, SupportKind, SupportPosition, Workpiece};
+
+pub(super) fn clamping(job: &Job) -> Result<Clamping> {
+    let (material, keys) = (&job.file.material, job.document.keys("material"));
+    let elasticity = Elasticity {
+        youngs_modulus_mpa: keys.needed(
+            "youngs_modulus_mpa",
+            material.youngs_modulus_mpa,
+            500.0..=1e9,
+        )?,
+        poisson_ratio: keys.needed("poisson_ratio", material.poisson_ratio, 0.0..=0.49)?,
+        density_kg_m3: keys.require("density_kg_m3", material.density_kg_m3)?.0,
+    };
+    let blade = job.blade_file.blade.clone();
+    let mut clamping = Clamping {
+        workpiece: Workpiece { blade, stock: stock(job)?, elasticity, supports: supports(job)? },
+        model_kind: job.file.model.kind.unwrap_or(ModelKind::Refined),
+        listed_supports: job.file.support.len(),
+        readings: Vec::new(),
+        named_springs: None,
+        warnings: job.warnings().to_vec(),
+    };
+    let Some(table) = &job.file.calibration else { return Ok(clamping) };
+    clamping.readings = readings(job, table)?;
+    clamping.named_springs =
+        table.fit.as_ref().map(|keys| named_springs(job, keys, &clamping)).transpose()?;
+    if clamping.springs_to_fit().is_empty() {
+        let cause = "every stiffness of the supports is given, so none is left to fit";
+        let cure = "name those to fit, such as `fit = [\"support.0.tilt_stiffness_n_mm_rad\"]`";
+        return Err(job.document.error("calibration", cause).cure(cure));
+    }
+    Ok(clamping)
+}
+
+pub(super) fn stock(job: &Job) -> Result<OffsetStock> {
+    /// More metal than this is a slip of the units or of the decimal point.
+    const DEEPEST_MM: f64 = 100.0;
+    let (table, keys) = (&job.file.stock, job.document.keys("stock"));
+    let measured = table.allowance_mm.as_ref();
+    let allowance =
+        measured.map_or(Allowance::constant(0.0), |pairs| Allowance::measured(&pairs.0));
+    keys.within("allowance_mm", allowance.deepest_mm(job.blade().span_mm(), 64), 0.0..=DEEPEST_MM)?;
+    Ok(OffsetStock::new(allowance, keys.or("leave_mm", table.leave_mm, 0.0, 0.0..=DEEPEST_MM)?))
+}
+
+/// A job that cuts needs something to remove.
+pub(super) fn require_allowance(job: &Job) -> Result<()> {
+    let keys = job.document.keys("stock");
+    keys.require("allowance_mm", job.file.stock.allowance_mm.as_ref())?;
+    if stock(job)?.allowance.deepest_mm(job.blade().span_mm(), 64) == 0.0 {
+        let error = keys.error("allowance_mm", "there is no metal to remove");
+        return Err(error.cure("give an allowance above zero"));
+    }
+    Ok(())
+}
+
+pub(super) fn kinematics(job: &Job) -> Result<Kinematics> {
+    const KEY: &str = "setup.rotary_axis_mm";
+    let rotary_axis_mm = match job.file.setup.rotary_axis_mm.as_deref() {
+        Some([x, y]) => near_blade(job, KEY, Vector2::new(x.0, y.0))?,
+        Some(_) => {
+            return Err(job
+                .document
+                .error(KEY, format!("`{KEY}` is not a point"))
+                .cure("give `[x, y]`"));
+        }
+        // To a micron, so that the setup sheet can state it exactly.
+        None => root_centroid(job).map(|mm| (mm * 1e3).round() / 1e3 + 0.0),
+    };
+    Ok(Kinematics { rotary_axis_mm })
+}
+
+fn root_centroid(job: &Job) -> Vector2 {
+    polygon::centroid(&job.blade().section(job.blade().span_mm()[0], 0.0))
+}
+
+fn near_blade(job: &Job, key: &str, point: Vector2) -> Result<Vector2> {
+    const FARTHEST_MM: f64 = 5000.0;
+    let centroid = root_centroid(job);
+    if (point - centroid).norm() <= FARTHEST_MM {
+        return Ok(point);
+    }
+    let cure =
+        format!("the root section's centroid is at ({:.1}, {:.1}) mm", centroid.x, centroid.y);
+    Err(job.document.error(key, format!("`{key}` lies far from the blade")).cure(cure))
+}
+
+fn supports(job: &Job) -> Result<Vec<Support>> {
+    let (axis, [root, tip]) = (kinematics(job)?.rotary_axis_mm, job.blade().span_mm());
+    if job.file.support.is_empty() {
+        let ends = [(SupportKind::Clamp, root), (SupportKind::Centre, tip)];
+        return Ok(ends.map(|(kind, z)| Support::rigid(kind, z, axis)).to_vec());
+    }
+    let support = |(index, table): (usize, &SupportTable)| {
+        let key = format!("support.{index}");
+        let [x, y] = [table.x_mm.map_or(axis.x, f64::from), table.y_mm.map_or(axis.y, f64::from)];
+        Ok(Support {
+            kind: table.kind,
+            place: place(job, &key, table)?,
+            point_mm: near_blade(job, &key, Vector2::new(x, y))?,
+            springs: springs(job.document.keys(&key), table)?,
+            diameter_mm: table.diameter_mm.map(f64::from),
+            width_mm: table.width_mm.map(f64::from),
+        })
+    };
+    job.file.support.iter().enumerate().map(support).collect()
+}
+
+fn place(job: &Job, key: &str, table: &SupportTable) -> Result<SupportPosition> {
+    let refuse = |cause: &str| {
+        let cure = "give a steady rest `z_mm` or `behind_cutter_mm`, and other supports `z_mm`";
+        Err(job.document.error(key, cause).cure(cure))
+    };
+    let level = match (table.kind, table.z_mm, table.behind_cutter_mm) {
+        (SupportKind::Steady, None, Some(mm)) => {
+            return Ok(SupportPosition::Travelling { behind_mm: mm.0 });
+        }
+        (_, _, Some(_)) => return refuse("only a steady rest with no `z_mm` can travel"),
+        (SupportKind::Steady, None, None) => return refuse("this steady rest has no place"),
+        (_, Some(level), None) => level.0,
+        (SupportKind::Clamp, None, None) => SpanPlace::Root,
+        (SupportKind::Centre, None, None) => SpanPlace::Tip,
+    };
+    let (z_mm, reach_mm) = (level.z_mm(job.blade().span_mm()), support_reach_mm(job.blade()));
+    Ok(SupportPosition::Fixed { z_mm: job.document.keys(key).within("z_mm", z_mm, reach_mm)? })
+}
+
+fn springs(keys: Keys, table: &SupportTable) -> Result<Springs> {
+    let (rigid, sideways) = (Springs::rigid(table.kind), table.stiffness_n_mm);
+    let spring = |name: &str, given: Option<Positive>, held: f64| match given {
+        Some(_) if held == 0.0 => Err(keys
+            .error(name, format!("a {} has no `{name}`", table.kind.name()))
+            .cure("a centre holds x and y, a steady rest twist too, and a clamp everything")),
+        _ => Ok(given.map_or(held, f64::from)),
+    };
+    let (tilt, twist) = (table.tilt_stiffness_n_mm_rad, table.twist_stiffness_n_mm_rad);
+    let (axial, warping) = (table.axial_stiffness_n_mm, table.warping_stiffness_n_mm3);
+    Ok(Springs {
+        x_n_mm: spring("x_stiffness_n_mm", table.x_stiffness_n_mm.or(sideways), rigid.x_n_mm)?,
+        y_n_mm: spring("y_stiffness_n_mm", table.y_stiffness_n_mm.or(sideways), rigid.y_n_mm)?,
+        axial_n_mm: spring("axial_stiffness_n_mm", axial, rigid.axial_n_mm)?,
+        tilt_n_mm_rad: spring("tilt_stiffness_n_mm_rad", tilt, rigid.tilt_n_mm_rad)?,
+        twist_n_mm_rad: spring("twist_stiffness_n_mm_rad", twist, rigid.twist_n_mm_rad)?,
+        warping_n_mm3: spring("warping_stiffness_n_mm3", warping, rigid.warping_n_mm3)?,
+    })
+}
+
+fn readings(job: &Job, table: &CalibrationTable) -> Result<Vec<(Measurement, f64)>> {
+    let (keys, mut readings) = (job.document.keys("calibration"), Vec::new());
+    for (index, row) in table.stiffness.iter().enumerate() {
+        let (key, [x, y, z]) = (format!("calibration.stiffness.{index}"), row.at_mm.map(f64::from));
+        let z = job
+            .on_span(&format!("{key}.at_mm"), z)
+            .map_err(|error| error.at(job.document.origin(&key)))?;
+        let reading =
+            Measurement::Stiffness { at: Vector3::new(x, y, z), direction: row.direction.0.into() };
+        readings.push((reading, row.stiffness_n_mm.0));
+    }
+    let count = keys.within("frequencies_hz", table.frequencies_hz.len(), 0..=12);
+    count.map_err(|error| error.cure("give at most 12 frequencies"))?;
+    let measured =
+        table.frequencies_hz.iter().map(|hz| hz.0).enumerate().filter(|mode| mode.1 > 0.0);
+    if !measured.clone().map(|(_, hz)| hz).is_sorted() {
+        let error = keys.error("frequencies_hz", "the frequencies do not rise");
+        return Err(error.cure("list them from the first mode up, with 0 for one not measured"));
+    }
+    readings.extend(measured.map(|(mode, hz)| (Measurement::Frequency { mode }, hz)));
+    if readings.is_empty() {
+        let error = job.document.error("calibration", "the calibration has no measurement");
+        return Err(error.cure("give `frequencies_hz`, or a [[calibration.stiffness]] table"));
+    }
+    Ok(readings)
+}
+
+fn named_springs(job: &Job, named: &[String], clamping: &Clamping) -> Result<Vec<(usize, Spring)>> {
+    let springs = clamping.springs();
+    let keys: Vec<_> =
+        springs.iter().map(|&(support, spring)| spring_key(support, spring)).collect();
+    let find = |key: &String| match keys.iter().position(|known| known == key) {
+        Some(index) => Ok(springs[index]),
+        None => Err((job.document)
+            .error("calibration.fit", format!("`{key}` is no stiffness that can be fitted"))
+            .cure(did_you_mean(key, keys.iter().map(String::as_str)))),
+    };
+    named.iter().map(find).collect()
+}

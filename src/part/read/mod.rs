@@ -1,0 +1,251 @@
+//! The readers of blade files.
+//!
+//! A reader gives the [`Content`] of a file: the sections as it has them, and what it says of its
+//! units. Units, span axis and loft are then the same for every format. A new format is one module,
+//! and one arm in [`parse`].
+
+mod airfoil;
+mod curves;
+mod geomturbo;
+mod heading;
+mod ibl;
+mod point_table;
+mod refusal;
+mod scale;
+mod stl;
+mod tblade;
+mod turbogrid;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub(crate) use self::airfoil::{Airfoil, Placement};
+pub(crate) use self::curves::files_named;
+pub(crate) use self::scale::Axis;
+use super::{Loft, Part, extent};
+use crate::input::table::number;
+use crate::input::{Error, LengthUnit, Location, Result, Text, read_bytes};
+use crate::numerics::{Vector3, polygon};
+
+pub(crate) const MOST_SECTIONS: usize = 2000;
+const FARTHEST_MM: f64 = 1e5;
+
+/// What the user states about a file. Each is found from the file when absent.
+#[derive(Debug, Default, Clone)]
+pub(crate) struct ReadOptions {
+    pub units: Option<LengthUnit>,
+    pub span_axis: Option<Axis>,
+    /// The range of a mesh that is the airfoil, in the part's frame.
+    pub span_z_mm: Option<[f64; 2]>,
+    /// The name of one blade of several in a file.
+    pub name: Option<String>,
+}
+
+/// A blade, and what was understood of its file.
+#[derive(Debug, Clone)]
+pub(crate) struct BladeFile {
+    pub blade: Arc<Loft>,
+    pub format: &'static str,
+    pub units: LengthUnit,
+    pub span_axis: Axis,
+    /// The fewest and the most points in a section.
+    pub points_per_section: [usize; 2],
+    /// The largest chord of the file's own sections, which may reach beyond the usable span.
+    pub largest_chord_mm: f64,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+/// What a reader finds, in the file's own units and axes.
+#[derive(Default)]
+struct Content {
+    format: &'static str,
+    sections: Vec<Section>,
+    units: Option<LengthUnit>,
+    /// The file's units and span axis, if the sections are already in the part's frame.
+    converted_from: Option<(LengthUnit, Axis)>,
+    /// A second file that the units came from.
+    companion: Option<PathBuf>,
+    /// The blades among which the user has yet to choose. The sections are the first one's.
+    choices: Vec<String>,
+    notes: Vec<String>,
+}
+
+impl Content {
+    fn new(format: &'static str, sections: Vec<Section>) -> Self {
+        Self { format, sections, ..Self::default() }
+    }
+}
+
+/// One section as its file has it.
+struct Section {
+    /// The line on which it starts, for errors; zero if it has none.
+    first_line: usize,
+    /// The file's name, if the section has one to itself.
+    file: Option<String>,
+    points: Vec<Vector3>,
+}
+
+impl Section {
+    fn new(first_line: usize, points: Vec<Vector3>) -> Self {
+        Self { first_line, file: None, points }
+    }
+
+    fn error(&self, text: &Text, cause: String, cure: &str) -> Error {
+        match (&self.file, self.first_line) {
+            (Some(file), _) => Error::new(cause).at(Location::whole(file)).cure(cure),
+            (None, 0) => text.error(cause, cure),
+            (None, line) => text.error_at(line, cause, cure),
+        }
+    }
+
+    /// The ends of the chord: the two points farthest apart, or nearly.
+    fn ends(&self) -> Option<[Vector3; 2]> {
+        let opposite = |from: Vector3| {
+            let distance = |point: &Vector3| (point - from).norm();
+            self.points.iter().copied().max_by(|a, b| distance(a).total_cmp(&distance(b)))
+        };
+        let end = opposite(*self.points.first()?)?;
+        Some([end, opposite(end)?])
+    }
+
+    /// CAD exports may give each side of a section as a curve of its own. Two open curves in a row
+    /// that share both ends become one section.
+    fn with_sides_joined(curves: impl Iterator<Item = Self>) -> Vec<Self> {
+        const MEETING: f64 = 0.03;
+        let mut sections: Vec<Self> = Vec::new();
+        let tips = |curve: &Self| Some([*curve.points.first()?, *curve.points.last()?]);
+        for mut curve in curves {
+            let meets = |[a, b]: [Vector3; 2], [c, d]: [Vector3; 2]| {
+                (a - c).norm().max((b - d).norm()) < MEETING * (a - b).norm()
+            };
+            match sections.last_mut().and_then(|last| Some((tips(last)?, tips(&curve)?, last))) {
+                Some((ours, [c, d], last)) if meets(ours, [c, d]) || meets(ours, [d, c]) => {
+                    if meets(ours, [c, d]) {
+                        curve.points.reverse();
+                    }
+                    last.points.extend(curve.points);
+                }
+                _ => sections.push(curve),
+            }
+        }
+        sections
+    }
+}
+
+/// The point `x y z`, if the words are just three numbers.
+fn parse_point(words: &[impl AsRef<str>]) -> Option<Vector3> {
+    let [x, y, z] = words else { return None };
+    Some(Vector3::new(number(x.as_ref())?, number(y.as_ref())?, number(z.as_ref())?))
+}
+
+/// Reads one file in any format, or several with a curve each.
+pub(crate) fn read_blade(paths: &[PathBuf], stated: &ReadOptions) -> Result<BladeFile> {
+    let [path] = paths else {
+        let texts = paths.iter().take(2 * MOST_SECTIONS + 2).map(|path| Text::read(path));
+        let texts = texts.collect::<Result<Vec<_>>>()?;
+        let first = Text::new(texts.first().map_or("", |text| &text.name), "");
+        if !texts.is_empty() && texts.iter().all(airfoil::recognises) {
+            let cause = "these are airfoils in two dimensions, with no place along the span";
+            let cure = "give each a [[blade.section]] table with its `file`, `z_mm` and `chord_mm`";
+            return Err(first.error(cause, cure));
+        }
+        return loft(point_table::read(&texts, stated.units)?, &first, paths, stated);
+    };
+    read_blade_from(&read_bytes(path)?, path, stated)
+}
+
+pub(crate) fn read_blade_from(
+    bytes: &[u8],
+    path: &Path,
+    stated: &ReadOptions,
+) -> Result<BladeFile> {
+    let name = path.display().to_string();
+    let is_binary = stl::is_binary(bytes, path);
+    let text = if is_binary { Text::new(name, "") } else { Text::decode(name, bytes)? };
+    let content =
+        if is_binary { stl::read_binary(bytes, &text, stated) } else { parse(&text, path, stated) };
+    loft(content?, &text, &[path.to_owned()], stated)
+}
+
+/// Builds a blade from airfoils in two dimensions.
+pub(crate) fn stack_blade(placements: &[Placement]) -> Result<BladeFile> {
+    let mut files: Vec<PathBuf> = placements.iter().map(|placed| placed.file.clone()).collect();
+    files.dedup();
+    let converted_from = Some((LengthUnit::Millimetre, Axis::Z));
+    let content = Content { converted_from, ..airfoil::stack(placements)? };
+    loft(content, &Text::new("[[blade.section]]", ""), &files, &ReadOptions::default())
+}
+
+fn parse(text: &Text, path: &Path, stated: &ReadOptions) -> Result<Content> {
+    if stl::is_ascii(text) {
+        stl::read_ascii(text, stated)
+    } else if geomturbo::recognises(text) {
+        geomturbo::read(text, stated.name.as_deref())
+    } else if ibl::recognises(text) {
+        ibl::read(text)
+    } else if let Some(counts) = tblade::counts(text) {
+        tblade::read(text, counts)
+    } else if airfoil::recognises(text) {
+        let cure = "stack it with two or more [[blade.section]] tables, each with `z_mm` and \
+                    `chord_mm`; with a curve to a file, name their folder";
+        Err(text.error("this is an airfoil in two dimensions: only one section", cure))
+    } else if turbogrid::recognises(text) && !point_table::has_specific_headings(text) {
+        turbogrid::read(text, path, stated.units.is_some())
+    } else {
+        point_table::read(std::slice::from_ref(text), stated.units)
+    }
+}
+
+/// Converts the sections to the part's frame, and lofts them.
+fn loft(
+    content: Content,
+    text: &Text,
+    paths: &[PathBuf],
+    stated: &ReadOptions,
+) -> Result<BladeFile> {
+    refusal::check(&content, text, stated)?;
+    let mut warnings = content.notes.clone();
+    let (units, span_axis) = match content.converted_from {
+        Some(_) => (LengthUnit::Millimetre, Axis::Z),
+        None => {
+            let axis = stated.span_axis.unwrap_or_else(|| Axis::faced_by(&content.sections));
+            let points = content.sections.iter().flat_map(|section| &section.points);
+            let [low, high] = extent(points.map(|point| point[axis as usize]));
+            (scale::units(stated.units, content.units, high - low, text, &mut warnings)?, axis)
+        }
+    };
+    let convert = |&point: &Vector3| span_axis.to_part_frame(point) * units.in_mm();
+    let sections: Vec<Vec<Vector3>> =
+        content.sections.iter().map(|s| s.points.iter().map(convert).collect()).collect();
+    let is_near = |point: &Vector3| point.iter().all(|part| part.abs() <= FARTHEST_MM);
+    if let Some(k) = sections.iter().position(|points| !points.iter().all(is_near)) {
+        let cause = format!("in {units}, this section reaches over 100 m from zero");
+        let cure = "check the units, and look for a number that has lost its decimal point";
+        return Err(content.sections[k].error(text, cause, cure));
+    }
+    let resolution_mm = scale::resolution(&content.sections, span_axis) * units.in_mm();
+    let blade = Loft::from_sections(&sections, resolution_mm)
+        .map_err(|fault| refusal::explain(fault, &content.sections, text, span_axis))?;
+    let [root_area, tip_area] = blade.span_mm().map(|z| polygon::area(&blade.section(z, 0.0)));
+    if tip_area > 1.5 * root_area {
+        let warning = "the blade is thicker at its highest z, but the root is taken to be at the \
+                       lowest; check the supports";
+        warnings.push(warning.to_owned());
+    }
+    let counts = || sections.iter().map(Vec::len);
+    let chords = content.sections.iter().filter_map(Section::ends).map(|[a, b]| (b - a).norm());
+    let largest_chord_mm = chords.fold(0.0, f64::max) * units.in_mm();
+    let (units, span_axis) = content.converted_from.unwrap_or((units, span_axis));
+    Ok(BladeFile {
+        blade: blade.into(),
+        format: content.format,
+        units,
+        span_axis,
+        points_per_section: [counts().min().unwrap_or(0), counts().max().unwrap_or(0)],
+        largest_chord_mm,
+        files: paths.iter().cloned().chain(content.companion).collect(),
+        warnings,
+    })
+}

@@ -1,0 +1,5 @@
+//! Charts and HTML pages, whatever they show. A *figure* is one finished chart with its caption.
+
+pub(crate) mod contour;
+pub(crate) mod page;
+pub(crate) mod svg;
