@@ -54,6 +54,7 @@ struct Announced {
 pub(super) struct Interpreter<'a> {
     control: &'a ControlState,
     dialect: Dialect,
+    /// How the program's coordinates lie on the machine.
     mounting: ProgramFrame,
     /// The line of the block in hand.
     line: usize,
@@ -65,6 +66,7 @@ pub(super) struct Interpreter<'a> {
     is_known: [bool; 9],
     offsets: Offsets,
     motion: Motion,
+    /// A motion that holds for the next move only.
     motion_once: Option<Motion>,
     /// The last motion that was no drilling cycle.
     path_motion: Motion,
@@ -74,6 +76,7 @@ pub(super) struct Interpreter<'a> {
     is_relative: bool,
     is_polar: bool,
     are_centres_relative: bool,
+    /// The centre of polar coordinates.
     pole: Option<Vector3>,
     announced: Announced,
     corner: Option<PendingCorner>,
@@ -85,6 +88,7 @@ pub(super) struct Interpreter<'a> {
     /// The highest that the program has retracted to, in the machine's coordinates.
     highest_machine_z_mm: f64,
     hole: Hole,
+    /// The height from which a drilling cycle began.
     start_level: Option<f64>,
     returns_to_start_level: bool,
     feed: Option<Word>,

@@ -1,4 +1,7 @@
 //! Vibration that the teeth force, over and above the static deflection.
+//!
+//! A mode's *waves* are its cycles in one tooth period. A harmonic's *order* is its multiple of the
+//! tooth-passing frequency, so a mode resonates with the order that equals its waves.
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
