@@ -123,8 +123,8 @@ fn more_stock_never_softens_the_blade() {
     }
 }
 
-/// One bar, since this does not hold for all: in inches, the first of `bar_jobs` with seed 4 has
-/// blocks that lie 0.04 mm and 0.13 degrees from those in millimetres.
+/// One bar, since this does not hold for all. Where a whole number of blocks fills a stretch, the
+/// last bit decides how `Splitter` rounds their count, and block ends slide along the path.
 #[test]
 #[ignore = "slow: it plans in each unit"]
 fn the_file_s_units_do_not_change_the_plan() {
