@@ -22,7 +22,8 @@ impl Job {
     pub(crate) fn order_to_run(&self, source: &Source, post: Option<&str>) -> Result<WorkOrder> {
         let mut order = self.order_on(posts::to_read(self, post, source)?)?;
         for index in 0..self.file.tools.len() {
-            order.tools.push(process::tool_spec(&self.with_other_tool(index)?, &order.control)?);
+            let job = self.with_other_tool(index)?;
+            order.tools.push(process::tool_spec(&job, job.cutting().cutter()?, &order.control)?);
         }
         order.inputs.push(source.name.clone().into());
         Ok(order)
@@ -40,8 +41,9 @@ impl Job {
     fn order_on(&self, (post, post_file): Found) -> Result<WorkOrder> {
         let file = &self.file;
         let control = machine::controller(self, post)?;
-        let operation = operation::spec(self, &self.cutting().cutter()?.profile)?;
-        let tool = process::tool_spec(self, &control)?;
+        let cutter = self.cutting().cutter()?;
+        let operation = operation::spec(self, &cutter.profile)?;
+        let tool = process::tool_spec(self, cutter, &control)?;
         workpiece::require_allowance(self)?;
         let air_feed = file.optimize.air_feed_mm_min.or(file.machine.max_linear_feed_mm_min);
         Ok(WorkOrder {

@@ -7,10 +7,11 @@ use crate::input::Result;
 use crate::order::{
     Controller, CuttingSpeed, FEED_PER_TOOTH_MM, SPEED_M_MIN, SpeedBasis, ToolSpec,
 };
+use crate::tool::Cutter;
 
-pub(super) fn tool_spec(job: &Job, control: &Controller) -> Result<ToolSpec> {
+pub(super) fn tool_spec(job: &Job, cutter: Cutter, control: &Controller) -> Result<ToolSpec> {
     let (file, cutting, mut warnings) = (&job.file, job.cutting(), Vec::new());
-    let (cutter, keys) = (cutting.cutter()?, job.document.keys("operation"));
+    let keys = job.document.keys("operation");
     let chip_thickness_mm =
         keys.maybe("chip_thickness_mm", file.operation.chip_thickness_mm, 0.001..=1.0)?;
     let (feed_per_tooth_mm, speed) =

@@ -35,7 +35,7 @@ pub(crate) struct TabledCut {
 }
 
 /// What a table says was measured in a cut.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct CutMeasurements {
     pub mean_force_n: [Option<f64>; 3],
     pub wall_error_mm: Option<f64>,

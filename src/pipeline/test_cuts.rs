@@ -6,7 +6,7 @@ use super::{advice, explain_structure};
 use crate::evaluate::{Prediction, TestCut, TestRig};
 use crate::input::{Error, Result};
 use crate::numerics::{Vector3, spaced};
-use crate::order::TestCutOrder;
+use crate::order::{CutMeasurements, TestCutOrder};
 use crate::structure::StructureFault;
 
 /// All that running a job of test cuts found.
@@ -32,9 +32,7 @@ pub(crate) struct PredictedCut {
     pub validity_warnings: Vec<String>,
     /// The table's line; zero for the job's own cut.
     pub line: usize,
-    pub measured_force_n: [Option<f64>; 3],
-    pub measured_wall_error_mm: Option<f64>,
-    pub chattered: Option<bool>,
+    pub measured: CutMeasurements,
     /// The table's other columns, which pass through to the output.
     pub carried: Vec<(String, serde_json::Value)>,
 }
@@ -81,18 +79,14 @@ impl TestCuts {
                 validity_warnings: advice::on_test_cut(&cut, &predicted, &order.process),
                 predicted,
                 line: 0,
-                measured_force_n: [None; 3],
-                measured_wall_error_mm: None,
-                chattered: None,
+                measured: CutMeasurements::default(),
                 carried: Vec::new(),
             })
         };
         let rows = order.rows.par_iter().map(|row| {
             Ok(PredictedCut {
                 line: row.line,
-                measured_force_n: row.measured.mean_force_n,
-                measured_wall_error_mm: row.measured.wall_error_mm,
-                chattered: row.measured.has_chatter,
+                measured: row.measured,
                 carried: row.carried.clone(),
                 ..predict(row.cut)?
             })
@@ -127,10 +121,10 @@ impl TestCuts {
             (shape.radial_depth_mm, shape.milling, feed_counts.then_some(feed_per_tooth_mm))
         };
         let mut families: Vec<Vec<(TestCut, Option<bool>)>> = Vec::new();
-        for &PredictedCut { cut, chattered, .. } in self.only().into_iter().chain(&self.rows) {
+        for &PredictedCut { cut, measured, .. } in self.only().into_iter().chain(&self.rows) {
             match families.iter_mut().find(|family| key(family[0].0) == key(cut)) {
-                Some(family) => family.push((cut, chattered)),
-                None => families.push(vec![(cut, chattered)]),
+                Some(family) => family.push((cut, measured.has_chatter)),
+                None => families.push(vec![(cut, measured.has_chatter)]),
             }
         }
         families.sort_by_key(|family| std::cmp::Reverse(family.len()));

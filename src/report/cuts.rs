@@ -17,11 +17,11 @@ type Compared = (f64, Option<f64>);
 
 impl PredictedCut {
     fn mean_force_n(&self, axis: usize) -> Compared {
-        (self.predicted.mean_force_n[axis], self.measured_force_n[axis])
+        (self.predicted.mean_force_n[axis], self.measured.mean_force_n[axis])
     }
 
     fn wall_error_mm(&self) -> Compared {
-        (self.predicted.wall_error_mm(), self.measured_wall_error_mm)
+        (self.predicted.wall_error_mm(), self.measured.wall_error_mm)
     }
 }
 
@@ -127,7 +127,7 @@ impl TestCuts {
 
     fn score(&self) -> Option<Score> {
         let verdicts: Vec<(bool, bool)> = (self.rows.iter())
-            .filter_map(|row| Some((row.chattered?, row.predicted.margin < 1.0)))
+            .filter_map(|row| Some((row.measured.has_chatter?, row.predicted.margin < 1.0)))
             .collect();
         let count = |of: fn(bool, bool) -> bool| verdicts.iter().filter(|v| of(v.0, v.1)).count();
         (!verdicts.is_empty()).then(|| Score {
@@ -259,7 +259,7 @@ fn cells_of(row @ PredictedCut { cut, predicted, .. }: &PredictedCut) -> Vec<Str
     let [fx, fy, fz] = [0, 1, 2].map(|k| beside(row.mean_force_n(k), 1));
     let wall = beside(row.wall_error_mm(), 4);
     let margin = format!("{:.2}", shown_margin(predicted.margin, 2));
-    let seen = row.chattered.map_or(String::new(), |has| format!(" ({})", verdict(has)));
+    let seen = row.measured.has_chatter.map_or(String::new(), |has| format!(" ({})", verdict(has)));
     let verdict = verdict(predicted.margin < 1.0).to_owned() + &seen;
     vec![row.line.to_string(), axial, radial, milling, rpm, feed, fx, fy, fz, wall, margin, verdict]
 }

@@ -5,14 +5,12 @@
 
 use rayon::prelude::*;
 
-use super::placement::{START_STATION, ToolPlacement};
+use super::placement::{LIFT_MM, START_STATION, ToolPlacement};
 use super::{MOST_BLOCKS, Pass, PathFault, PathResult, PathSample, Repeat, SpanZone};
 use crate::numerics::spline::interval;
 use crate::numerics::{lerp, polygon, spaced};
 use crate::path::{ClPoint, Phase};
 
-/// How far above the blank the ramp begins, and how far above the surface the climb ends.
-const LIFT_MM: f64 = 0.5;
 const FEWEST_BLOCKS_A_TURN: f64 = 96.0;
 /// The lead changes over this many turns at the start of a span zone. After them, turns are alike.
 const SETTLING_TURNS: f64 = 2.0;

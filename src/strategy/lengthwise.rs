@@ -6,12 +6,11 @@
 
 use rayon::prelude::*;
 
-use super::placement::{START_STATION, ToolPlacement};
+use super::placement::{LIFT_MM, START_STATION, ToolPlacement};
 use super::{MOST_BLOCKS, Pass, PathFault, PathResult, PathSample, Spacing, Stroke, scallop};
 use crate::numerics::{Vector2, lerp, search, spaced, unwrap_angle};
 use crate::path::{ClPoint, PathSweep, Phase};
 
-const LIFT_MM: f64 = 0.5;
 /// The most twist in one band.
 const BAND_TWIST_DEG: f64 = 25.0;
 const MOST_STROKES: usize = 20_000;

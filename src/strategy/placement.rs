@@ -12,6 +12,8 @@ use crate::tool::ToolPose;
 
 /// Where every path starts: the middle of a flank, away from the thin edges.
 pub(super) const START_STATION: f64 = 0.25;
+/// How far above the blank the ramp begins, and how far above the surface the climb ends.
+pub(super) const LIFT_MM: f64 = 0.5;
 
 /// The cutter at a lead angle, travelling one way round the sections.
 #[derive(Clone, Copy)]

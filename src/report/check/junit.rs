@@ -3,6 +3,8 @@
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 use super::Difference;
+// quick-junit alone would drop the text that follows an escape character, and let U+FFFF through.
+use crate::report::draw::svg::printable;
 
 /// A job's name, with its differences from the baseline or the reason why it could not be run.
 pub(crate) type Case = (String, Result<Vec<Difference>, String>);
@@ -32,12 +34,6 @@ fn non_success(kind: NonSuccessKind, text: &str) -> TestCaseStatus {
     let mut status = TestCaseStatus::non_success(kind);
     status.set_message(printable(first_line)).set_description(printable(text));
     status
-}
-
-/// Replaces control characters and those that XML forbids with spaces. quick-junit alone would
-/// drop the text that follows an escape character, and let U+FFFF through.
-fn printable(text: &str) -> String {
-    text.replace(|c: char| (c.is_control() && c != '\n') || "\u{fffe}\u{ffff}".contains(c), " ")
 }
 
 #[cfg(test)]

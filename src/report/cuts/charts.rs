@@ -105,12 +105,12 @@ fn against_measurements(rows: &[PredictedCut]) -> Vec<Figure> {
         plot.with(name, colour, Stroke::Solid, predicted).with("", colour, Stroke::Dots, measured)
     };
     let mut figures = Vec::new();
-    if rows.iter().any(|row| row.measured_force_n.iter().any(Option::is_some)) {
+    if rows.iter().any(|row| row.measured.mean_force_n.iter().any(Option::is_some)) {
         let add =
             |plot, k: usize| with_both(plot, FORCES[k], SERIES[k], &|row| row.mean_force_n(k));
         figures.push((0..3).fold(plot("Mean force, N"), add).figure("Mean forces", NOTE));
     }
-    if rows.iter().any(|row| row.measured_wall_error_mm.is_some()) {
+    if rows.iter().any(|row| row.measured.wall_error_mm.is_some()) {
         let errors = with_both(plot("Wall error, mm"), "", SERIES[0], &PredictedCut::wall_error_mm);
         figures.push(errors.figure("Wall errors", NOTE));
     }

@@ -24,11 +24,16 @@ pub(crate) struct Figure {
     pub svg: String,
 }
 
-/// Text as XML allows it.
-pub(crate) fn escaped(text: &str) -> String {
+/// Text with spaces in place of control characters and those that XML forbids.
+pub(crate) fn printable(text: &str) -> String {
     let is_illegal =
         |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}');
-    let legal = text.replace(is_illegal, " ");
+    text.replace(is_illegal, " ")
+}
+
+/// Text as XML allows it.
+pub(crate) fn escaped(text: &str) -> String {
+    let legal = printable(text);
     legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
