@@ -20,6 +20,10 @@ mod progress;
 
 mod input;
 
+mod mesh;
+
+mod cad;
+
 mod part;
 
 mod tool;

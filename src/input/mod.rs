@@ -18,7 +18,7 @@ pub use diagnostic::Error;
 pub(crate) use self::diagnostic::{Location, Result, did_you_mean};
 pub(crate) use self::keys::{Keys, resolve};
 pub(crate) use self::quantity::{Dimension, G_MM, Unit};
-pub(crate) use self::text::{Text, encoding_of, file_name, read_bytes};
+pub(crate) use self::text::{Text, encoding_of, file_name, read_bytes, unzipped};
 pub(crate) use self::units::LengthUnit;
 pub(crate) use self::values::{
     Direction, EachAxis, Files, Finite, Interval, Level, Measured, Name, NotNegative, Positive,

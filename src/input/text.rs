@@ -1,10 +1,12 @@
 //! The decoding layer: bytes in any common encoding, with any line end, become one kind of text.
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use flate2::read::MultiGzDecoder;
 
 use super::{Error, Location, Result, workbook};
 
@@ -96,6 +98,26 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size as usize + 1);
     file.take(largest + 1).read_to_end(&mut bytes).map_err(unreadable)?;
     if bytes.len() as u64 > largest { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// The bytes as they are, or what they hold if they are gzipped.
+pub(crate) fn unzipped<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, [u8]>> {
+    const LARGEST_MB: u64 = 200;
+    if !bytes.starts_with(b"\x1f\x8b") {
+        return Ok(bytes.into());
+    }
+    let (mut held, largest) = (Vec::new(), LARGEST_MB * 1_000_000);
+    let (cause, cure) = match MultiGzDecoder::new(bytes).take(largest + 1).read_to_end(&mut held) {
+        Ok(size) if size as u64 <= largest => return Ok(held.into()),
+        Ok(_) => (
+            format!("unzipped, the file is larger than {LARGEST_MB} MB"),
+            "export the one part alone",
+        ),
+        Err(why) => {
+            (format!("the gzipped file is damaged or cut short: {why}"), "export or copy it again")
+        }
+    };
+    Err(Error::new(cause).at(Location::whole(name)).cure(cure))
 }
 
 pub(crate) fn encoding_of(bytes: &[u8]) -> &'static Encoding {

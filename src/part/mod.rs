@@ -15,7 +15,7 @@ pub(crate) mod shapes;
 pub(crate) use self::elasticity::Elasticity;
 pub(crate) use self::loft::Loft;
 use self::outline::SAMPLES;
-use crate::numerics::{Vector2, Vector3, polygon};
+use crate::numerics::{Vector2, Vector3, extent, polygon};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SurfacePoint {
@@ -56,11 +56,6 @@ pub(crate) trait Part: std::fmt::Debug + Send + Sync {
     fn coarse_section(&self, z: f64, offset_mm: f64) -> Vec<Vector2> {
         offset_in_plane(self.contour(z, SAMPLES / 2), offset_mm)
     }
-}
-
-/// The least and the greatest value.
-fn extent(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
 fn offset_in_plane(contour: Vec<SurfacePoint>, offset_mm: f64) -> Vec<Vector2> {

@@ -1,0 +1,46 @@
+//! Where a plane cuts a mesh.
+
+use std::collections::BTreeMap;
+
+use super::{Mesh, sides};
+
+/// An edge of the mesh that the plane crosses.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Crossing {
+    /// Its two vertices: the one below the plane first.
+    pub edge: [usize; 2],
+    /// The triangles on either side of it.
+    pub beside: [usize; 2],
+}
+
+impl Mesh {
+    /// The loops along which some triangles cross from the vertices that are not above a plane to
+    /// those that are. There are none if one does not close.
+    pub fn slice(
+        &self,
+        triangles: impl IntoIterator<Item = usize>,
+        is_above: impl Fn(usize) -> bool,
+    ) -> Vec<Vec<Crossing>> {
+        let mut crossed: BTreeMap<[usize; 2], Vec<([usize; 2], usize)>> = BTreeMap::new();
+        for triangle in triangles {
+            let mut edges = (sides(&self.triangles[triangle]).into_iter())
+                .filter(|&[from, to]| is_above(from) != is_above(to))
+                .map(|[from, to]| if is_above(to) { [from, to] } else { [to, from] });
+            if let (Some(first), Some(second)) = (edges.next(), edges.next()) {
+                crossed.entry(first).or_default().push((second, triangle));
+                crossed.entry(second).or_default().push((first, triangle));
+            }
+        }
+        let mut loops = Vec::new();
+        while let Some((&start, _)) = crossed.first_key_value() {
+            let (mut edge, mut entered_by, mut crossings) = (start, usize::MAX, Vec::new());
+            while let Some(links) = crossed.remove(&edge) {
+                let &[one, other] = &links[..] else { return Vec::new() };
+                crossings.push(Crossing { edge, beside: [one.1, other.1] });
+                (edge, entered_by) = if one.1 == entered_by { other } else { one };
+            }
+            loops.push(crossings);
+        }
+        loops
+    }
+}
