@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::curve::{Curve, Segment};
 use super::surface::Surface;
 use super::{Entity, WIDEST_GAP_MM};
-use crate::numerics::Vector3;
+use crate::numerics::{Transform, Vector3};
 
 const MOST_FACES: usize = 50_000;
 const MOST_EDGES: usize = 500_000;
@@ -76,6 +76,15 @@ impl Brep {
     pub fn ends(&self, coedge: Coedge) -> [usize; 2] {
         let [from, to] = self.edges[coedge.edge].ends;
         if coedge.is_forward { [from, to] } else { [to, from] }
+    }
+
+    /// A point of some loops, in the frame that `placement` leads from.
+    pub fn point_on(&self, loops: &[Vec<Coedge>], placement: Transform) -> Option<Vector3> {
+        Some(
+            placement
+                .inverse()?
+                .point(self.edges[loops.iter().flatten().next()?.edge].segment.point(0.4)),
+        )
     }
 
     /// A loop of new edges along segments in order, any of which may run backwards.

@@ -61,6 +61,13 @@ impl ExactSurface {
         self.surfaces[face].normal(self.uv(triangle, weights)) * self.senses[face]
     }
 
+    /// The principal curvatures at a triangle's middle, in 1/mm, rising, and positive in a hollow.
+    pub fn curvatures(&self, triangle: usize) -> [f64; 2] {
+        let face = self.face_of(triangle);
+        let [least, greatest] = self.surfaces[face].curvatures(self.uv(triangle, [1.0 / 3.0; 3]));
+        if self.senses[face] > 0.0 { [least, greatest] } else { [-greatest, -least] }
+    }
+
     /// The foot of `point` on a triangle's surface, sought from a place in the triangle, and the
     /// outward normal there.
     pub fn foot(&self, triangle: usize, weights: [f64; 3], point: Vector3) -> [Vector3; 2] {

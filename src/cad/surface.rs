@@ -121,6 +121,21 @@ impl Surface {
         Self::spun(Segment::new(tube, [-reach, reach]), frame)
     }
 
+    /// Writers disagree on how to name the inner part of a tube that crosses its axis, so a point
+    /// `near` the surface decides. Also tells whether it is that part.
+    pub fn torus_near(
+        frame: Transform,
+        major: f64,
+        minor: f64,
+        near: Option<Vector3>,
+    ) -> (Self, bool) {
+        let local = near.map(|point| frame.linear.transpose() * (point - frame.shift));
+        let gap = |at: Vector3, major: f64| ((at.xy().norm() - major).hypot(at.z) - minor).abs();
+        let is_inner = major.abs() < minor
+            && local.map_or(major < 0.0, |at| gap(at, -major.abs()) < gap(at, major.abs()));
+        (Self::torus(frame, if is_inner { -major.abs() } else { major.abs() }, minor), is_inner)
+    }
+
     fn spun(generatrix: Segment, frame: Transform) -> Self {
         let (origin, axis) = (Vector3::zeros(), Vector3::z());
         Self::new(Shape::Revolution { generatrix, origin, axis }).placed(frame)
@@ -177,6 +192,22 @@ impl Surface {
         };
         let inwards = || uv.lerp(&self.middle(), 1e-4);
         normal(uv).or_else(|| normal(inwards())).unwrap_or_default()
+    }
+
+    /// The principal curvatures, the lesser first, positive where the surface bends towards its
+    /// normal. They solve `det(II - k I) = 0`, with the second derivatives taken as differences.
+    pub fn curvatures(&self, uv: Vector2) -> [f64; 2] {
+        let slopes = self.at(uv).1;
+        let normal = slopes[0].cross(&slopes[1]).try_normalize(0.0).unwrap_or_default();
+        let [[l, m], [_, n]] = [0, 1].map(|k| {
+            let step = (1e-4 / slopes[k].norm()).copysign(self.value(k, 0.5) - uv[k]);
+            self.at(uv + Vector2::ith(k, step)).1.map(|slope| slope.dot(&normal) / step)
+        });
+        let [e, f, g] = [(0, 0), (0, 1), (1, 1)].map(|(i, j)| slopes[i].dot(&slopes[j]));
+        let [mean, product] =
+            [(e * n + g * l) / 2.0 - f * m, l * n - m * m].map(|it| it / (e * g - f * f));
+        let spread = (mean * mean - product).max(0.0).sqrt();
+        if (mean + spread).is_finite() { [mean - spread, mean + spread] } else { [0.0; 2] }
     }
 
     /// The derivatives of the normal are differences, taken towards the middle of the domain.

@@ -7,12 +7,14 @@
 mod orient;
 pub(crate) mod shapes;
 mod slice;
+mod smooth;
 mod topology;
 mod tree;
 
 use std::collections::HashMap;
 
 pub(crate) use self::slice::Crossing;
+pub(crate) use self::smooth::SmoothMesh;
 pub(crate) use self::topology::{Neighbours, borders, fill};
 pub(crate) use self::tree::MeshTree;
 use crate::numerics::{Bounds, Transform, Vector3};

@@ -91,8 +91,8 @@ impl MeshTree {
         Some(self.mesh.nearest_on(triangle, point))
     }
 
-    /// How far a ray runs along the unit `direction` before it leaves the metal.
-    pub fn exit(&self, from: Vector3, direction: Vector3) -> Option<f64> {
+    /// The triangle by which a ray along the unit `direction` first leaves the metal, and how far off.
+    pub fn exit(&self, from: Vector3, direction: Vector3) -> Option<(usize, f64)> {
         let entry = |bounds: &Bounds| {
             let [a, b] = [bounds.low, bounds.high].map(|to| (to - from).component_div(&direction));
             let along = |pick: fn(f64, f64) -> f64| (0..3).map(move |k| pick(a[k], b[k]));
@@ -109,7 +109,7 @@ impl MeshTree {
                 f64::MAX
             }
         };
-        Some(self.least(f64::MAX, entry, hit)?.1)
+        self.least(f64::MAX, entry, hit)
     }
 }
 

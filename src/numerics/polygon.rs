@@ -43,6 +43,15 @@ pub(crate) fn long_axis(polygon: &[Vector2]) -> Option<Vector2> {
     (along.hypot(across) > 0.02 * spread.trace()).then(|| Vector2::new(angle.cos(), angle.sin()))
 }
 
+/// By the even-odd rule.
+pub(crate) fn contains(polygon: &[Vector2], point: Vector2) -> bool {
+    let passes_right = |&(from, to): &(Vector2, Vector2)| {
+        (from.y > point.y) != (to.y > point.y)
+            && ((to - from).perp(&(point - from)) > 0.0) == (to.y > from.y)
+    };
+    sides(polygon).filter(passes_right).count() % 2 == 1
+}
+
 pub(crate) fn farthest_from(polygon: &[Vector2], point: Vector2) -> usize {
     let distance = |&i: &usize| (polygon[i] - point).norm_squared();
     (0..polygon.len()).max_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0)

@@ -99,6 +99,11 @@ impl Loft {
         let (span_mm, extent_mm) = ([root, tip], [lowest, highest]);
         Ok(Self { rails, span_mm, extent_mm, section_count: sections.len() })
     }
+
+    /// The loft of an airfoil that goes on past its last sections, over this range of z.
+    pub fn reaching(self, [low, high]: [f64; 2]) -> Self {
+        Self { extent_mm: [low.min(self.extent_mm[0]), high.max(self.extent_mm[1])], ..self }
+    }
 }
 
 impl Part for Loft {

@@ -11,6 +11,7 @@ mod outline;
 pub(crate) mod read;
 #[cfg(test)]
 pub(crate) mod shapes;
+pub(crate) mod solid;
 
 pub(crate) use self::elasticity::Elasticity;
 pub(crate) use self::loft::Loft;

@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use super::curves::{curve, matrix, placement};
 use super::records::{Item, Result};
-use super::surfaces::{self, Read, surface};
+use super::surfaces::{self, Read, surface, surface_near};
 use crate::cad::brep::{Brep, Coedge, Face};
 use crate::cad::curve::{Curve, Segment};
-use crate::numerics::{Transform, Vector2, polygon, spaced};
+use crate::cad::surface::Surface;
+use crate::numerics::{Transform, spaced};
 
 /// The shared vertices and edges of one solid: each by its list's pointer and its place there.
 #[derive(Default)]
@@ -140,16 +141,7 @@ fn add_trimmed(
             surface.restrict(k, [0.0, 1.0]);
         }
     }
-    let is_on_left = match (trims.first(), read.parameters) {
-        (Some(Some(trim)), Some(map)) if !trim.in_parameters.is_empty() => {
-            let pieces = trim.in_parameters.iter().flat_map(Segment::pieces);
-            let points = pieces.flat_map(|it| {
-                spaced(0.0, 1.0, 8).map(move |share| map.point(it.point(share)).xy())
-            });
-            Some(polygon::area(&points.collect::<Vec<Vector2>>()) > 0.0)
-        }
-        _ => None,
-    };
+    let is_on_left = read.parameters.and_then(|map| is_on_left(&surface, &trims, map));
     let mut loops = Vec::new();
     for trim in trims {
         let segments = match (trim, read.parameters) {
@@ -181,6 +173,24 @@ fn add_trimmed(
     brep.add_face(Face { surface, loops, is_on_left, entity: item.entity.clone() }).map_err(refuse)
 }
 
+/// The sign of the area that the parameter curves enclose, by Green's theorem. That needs no order
+/// among them, and of its two forms one needs no curve at a pole.
+fn is_on_left(surface: &Surface, trims: &[Option<Trim>], map: Transform) -> Option<bool> {
+    let along = usize::from((0..2).any(|end| surface.pole(0, end).is_some()));
+    let mut area = 0.0;
+    for trim in trims {
+        for piece in trim.as_ref()?.in_parameters.iter().flat_map(Segment::pieces) {
+            let points: Vec<_> =
+                spaced(0.0, 1.0, 8).map(|share| map.point(piece.point(share))).collect();
+            area += points
+                .windows(2)
+                .map(|it| (it[0] + it[1])[along] * (it[1] - it[0])[1 - along])
+                .sum::<f64>();
+        }
+    }
+    (area != 0.0).then_some((area > 0.0) == (along == 0))
+}
+
 impl<'a> Shared<'a> {
     fn shell(&mut self, brep: &mut Brep, item: &Item<'a>, placed: Transform) -> Result<()> {
         if item.kind != 514 {
@@ -193,10 +203,11 @@ impl<'a> Shared<'a> {
         if item.kind != 510 {
             return Err(item.entity.not_understood("a face"));
         }
-        let Read { surface, agrees, .. } = surface(&item.item(1)?)?;
-        let loops = (0..item.count(2)?)
+        let loops: Vec<_> = (0..item.count(2)?)
             .map(|k| self.bound(brep, &item.item(4 + k)?, placed))
             .collect::<Result<_>>()?;
+        let Read { surface, agrees, .. } =
+            surface_near(&item.item(1)?, brep.point_on(&loops, placed))?;
         let face = Face {
             surface: surface.placed(placed),
             loops,

@@ -22,7 +22,7 @@ pub(super) fn recognises(content: &str) -> bool {
 
 pub(super) fn read(content: &str, stated_mm: Option<f64>) -> Result<Reading> {
     let file = File::new(content)?;
-    let unit_mm = stated_mm.map_or_else(|| unit_mm(&file.global), Ok)?;
+    let used_mm = stated_mm.map_or_else(|| unit_mm(&file.global), Ok)?;
     // The model's lengths are the real ones times this.
     let scale =
         file.global.get(12).map(|it| records::number(it)).filter(|&it| it > 0.0).unwrap_or(1.0);
@@ -59,9 +59,9 @@ pub(super) fn read(content: &str, stated_mm: Option<f64>) -> Result<Reading> {
     }
     let mut brep = Brep::default();
     for (item, _) in &tops {
-        faces::add(&mut brep, item, Transform::scaling(unit_mm / scale))?;
+        faces::add(&mut brep, item, Transform::scaling(used_mm / scale))?;
     }
-    Ok(Reading { brep, unit_mm, notes })
+    Ok(Reading { brep, unit_mm: unit_mm(&file.global).unwrap_or(used_mm), notes })
 }
 
 /// The pointers of what an entity holds, which some writers do not mark as owned.

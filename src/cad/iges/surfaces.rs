@@ -23,6 +23,11 @@ pub(super) struct Read {
 }
 
 pub(super) fn surface(item: &Item) -> Result<Read> {
+    surface_near(item, None)
+}
+
+/// `near` is a point of the surface.
+pub(super) fn surface_near(item: &Item, near: Option<Vector3>) -> Result<Read> {
     let plain = |surface| Read {
         surface,
         parameters: Some(Transform::identity()),
@@ -77,7 +82,13 @@ pub(super) fn surface(item: &Item) -> Result<Read> {
             false,
         ),
         196 => analytic(Surface::torus(frame(item, 3)?, 0.0, item.number(2)?), false),
-        198 => analytic(Surface::torus(frame(item, 2)?, item.number(3)?, item.number(4)?), false),
+        198 => {
+            let near =
+                near.zip(placement(item)?.inverse()).map(|(point, to_own)| to_own.point(point));
+            let (surface, is_inner) =
+                Surface::torus_near(frame(item, 2)?, item.number(3)?, item.number(4)?, near);
+            analytic(surface, is_inner)
+        }
         _ => return Err(item.entity.not_understood("a surface")),
     };
     Ok(Read { surface: read.surface.placed(placement(item)?), ..read })

@@ -124,8 +124,8 @@ impl<'a> Assembly<'a> {
         found.copied().ok_or_else(|| representation.entity().not_understood("a shape"))
     }
 
-    /// Every use of every body, with the name of its product and the size of its unit.
-    pub fn bodies(&self) -> Result<Vec<(Body<'a>, &'a str, f64)>> {
+    /// Every use of every body.
+    pub fn bodies(&self) -> Result<Vec<Body<'a>>> {
         let held: BTreeSet<usize> =
             self.shapes.iter().flat_map(|it| &it.children).map(|it| it.0).collect();
         let has_products = self.shapes.iter().any(|shape| shape.product.is_some());
@@ -153,11 +153,14 @@ impl<'a> Assembly<'a> {
                     if Body::is_solid(item) || Body::is_sheet(item) {
                         let Units { mm, radians } = Units::of(representation, self.stated_mm)?;
                         let placement = placement * Transform::scaling(mm);
-                        bodies.push((
-                            Body { item, geometry: Geometry { radians }, placement },
+                        let unit_mm = Units::of(representation, None).map_or(mm, |own| own.mm);
+                        bodies.push(Body {
+                            item,
+                            geometry: Geometry { radians },
+                            placement,
                             name,
-                            mm,
-                        ));
+                            unit_mm,
+                        });
                     } else if may_stand_in(item)? {
                         stand_in = Some(item);
                     } else if !is_harmless(item) {

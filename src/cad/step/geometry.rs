@@ -137,14 +137,8 @@ impl Geometry {
                 (Surface::torus(frame(item.get(1))?, 0.0, item.get(2).positive()?), false)
             }
             "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE" => {
-                let (frame, major, minor) =
-                    (frame(item.get(1))?, size(2)?.abs(), item.get(3).positive()?);
-                // Writers disagree on how to name the inner part of a tube that crosses its axis.
-                let local = frame.linear.transpose() * (near.unwrap_or_default() - frame.shift);
-                let gap = |major: f64| ((local.xy().norm() - major).hypot(local.z) - minor).abs();
-                let is_inner = major < minor
-                    && (item.get(4).word() == "F" || near.is_some() && gap(-major) < gap(major));
-                (Surface::torus(frame, if is_inner { -major } else { major }, minor), is_inner)
+                let major = if item.get(4).word() == "F" { -size(2)? } else { size(2)? };
+                Surface::torus_near(frame(item.get(1))?, major, item.get(3).positive()?, near)
             }
             "SURFACE_OF_REVOLUTION" => {
                 let (generatrix, frame) = (self.curve(item.get(1).item()?)?, frame(item.get(2))?);

@@ -27,7 +27,7 @@ pub(super) fn read(
     let file = File::new(joined.instances()?)?;
     let mut bodies = Assembly::of(&file, stated_mm)?.bodies()?;
     if let Some(name) = name {
-        let names: std::collections::BTreeSet<&str> = bodies.iter().map(|body| body.1).collect();
+        let names: std::collections::BTreeSet<&str> = bodies.iter().map(|body| body.name).collect();
         if !names.contains(name) {
             let known = names.into_iter().take(20).collect::<Vec<_>>().join(", ");
             let cause = format!("the file has no product called `{name}`; it has {known}");
@@ -37,11 +37,11 @@ pub(super) fn read(
                 cure: "give one of those as `blade.name`, or none",
             });
         }
-        bodies.retain(|body| body.1 == name);
+        bodies.retain(|body| body.name == name);
     }
     let (mut notes, count) = (Vec::new(), bodies.len());
-    if bodies.iter().any(|body| Body::is_solid(body.0.item)) {
-        bodies.retain(|body| Body::is_solid(body.0.item));
+    if bodies.iter().any(|body| Body::is_solid(body.item)) {
+        bodies.retain(|body| Body::is_solid(body.item));
     }
     if bodies.len() < count {
         notes.push(format!(
@@ -50,6 +50,6 @@ pub(super) fn read(
         ));
     }
     let mut brep = Brep::default();
-    bodies.iter().try_for_each(|body| body.0.add_to(&mut brep))?;
-    Ok(Reading { brep, unit_mm: bodies.first().map_or(1.0, |body| body.2), notes })
+    bodies.iter().try_for_each(|body| body.add_to(&mut brep))?;
+    Ok(Reading { brep, unit_mm: bodies.first().map_or(1.0, |body| body.unit_mm), notes })
 }

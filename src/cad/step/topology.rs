@@ -14,6 +14,10 @@ pub(super) struct Body<'a> {
     pub geometry: Geometry,
     /// From the body's own frame and unit to the model's millimetres.
     pub placement: Transform,
+    /// Its product's name.
+    pub name: &'a str,
+    /// The size of the unit that the file states for it.
+    pub unit_mm: f64,
 }
 
 impl Body<'_> {
@@ -68,9 +72,7 @@ impl Reader<'_> {
         }
         let loops = item.get(1).each(|bound| self.bound(bound.item()?))?;
         let Body { geometry, placement, .. } = *self.body;
-        let on_edge =
-            loops.iter().flatten().next().map(|it| self.brep.edges[it.edge].segment.point(0.4));
-        let near = on_edge.zip(placement.inverse()).map(|(point, to_own)| to_own.point(point));
+        let near = self.brep.point_on(&loops, placement);
         let (surface, agrees) = geometry.surface(item.get(2).item()?, near)?;
         let is_on_left = Some(item.get(3).flag()? == agrees);
         let face =

@@ -3,11 +3,14 @@
 //! A closed parameter is *unwrapped*: it runs on past its domain, so each loop is continuous. A loop
 //! *winds* if it then ends a whole period from its start, as the rim of a cylinder with no seam does.
 
+use std::collections::BTreeMap;
+
 use super::divide::{LoopPoint, Piece};
 use crate::cad::WIDEST_GAP_MM;
 use crate::cad::brep::Face;
 use crate::cad::projection::{Projection, Projector};
 use crate::cad::surface::Surface;
+use crate::mesh::borders;
 use crate::numerics::{Vector2, Vector3, extent, least_by, polygon, spaced};
 
 /// Nodes along a side of the domain that is a pole.
@@ -102,9 +105,15 @@ impl Boundary {
         projector: &Projector,
     ) -> Result<Self, String> {
         let (surface, poles) = (&face.surface, Pole::all(&face.surface));
-        let mut traced = Vec::new();
-        for points in loops {
-            traced.extend(trace_loop(face, points, projector, &poles)?);
+        let trace_all = |loops: &[Vec<LoopPoint>]| {
+            let each = loops
+                .iter()
+                .filter_map(|points| trace_loop(face, points, projector, &poles).transpose());
+            each.collect::<Result<Vec<Traced>, String>>()
+        };
+        let mut traced = trace_all(loops)?;
+        if !seams_are_open(surface, &traced) {
+            traced = trace_all(&without_seams(loops))?;
         }
         let winds = |along: &usize| traced.iter().any(|it| it.winding[*along] != 0.0);
         let round = match (0..2).filter(winds).collect::<Vec<_>>()[..] {
@@ -124,6 +133,47 @@ impl Boundary {
         };
         Ok(Self { loops: traced.into_iter().map(|it| it.nodes).collect(), round })
     }
+}
+
+/// Whether the two sides of each seam lie a period apart. Some writers list a loop's edges in an
+/// order that is right in space, but runs up a seam and straight back.
+fn seams_are_open(surface: &Surface, traced: &[Traced]) -> bool {
+    let mut first_side = BTreeMap::new();
+    traced.iter().all(|it| {
+        let sides = it
+            .nodes
+            .windows(2)
+            .filter_map(|pair| Some((pair[0].piece?, (pair[0].uv + pair[1].uv) / 2.0)));
+        sides.into_iter().all(|(piece, middle)| {
+            let Some(other) = first_side.insert(piece, middle) else { return true };
+            let periods = |k: usize| {
+                surface.directions[k]
+                    .period()
+                    .map(|period| ((middle - other)[k] / period).round().abs())
+            };
+            (0..2).filter_map(periods).sum::<f64>() == 1.0
+        })
+    })
+}
+
+/// The loops that are left when the pieces that are run along twice are taken out.
+fn without_seams(loops: &[Vec<LoopPoint>]) -> Vec<Vec<LoopPoint>> {
+    let mut sides = BTreeMap::new();
+    for points in loops {
+        for (from, to) in points.iter().zip(points.iter().cycle().skip(1)) {
+            if sides.remove(&from.piece).is_none() {
+                sides.insert(from.piece, ([from.vertex, to.vertex], *from));
+            }
+        }
+    }
+    let by_ends: BTreeMap<[usize; 2], LoopPoint> = sides.into_values().collect();
+    let points = |ring: Vec<usize>| {
+        (0..ring.len())
+            .filter_map(|k| by_ends.get(&[ring[k], ring[(k + 1) % ring.len()]]))
+            .copied()
+            .collect()
+    };
+    borders(by_ends.keys().copied()).into_iter().map(points).collect()
 }
 
 /// `None` for a loop that is all at a pole.

@@ -2,7 +2,7 @@
 //!
 //! A reader gives the [`Content`] of a file: the sections as it has them, and what it says of its
 //! units. Units, span axis and loft are then the same for every format. A new format is one module,
-//! and one arm in [`parse`].
+//! and one arm in [`parse`]. A file of a [`whole`] part gives a solid, from which sections are cut.
 
 mod airfoil;
 mod curves;
@@ -13,8 +13,10 @@ mod point_table;
 mod refusal;
 mod scale;
 mod stl;
+mod stock;
 mod tblade;
 mod turbogrid;
+mod whole;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -22,9 +24,13 @@ use std::sync::Arc;
 pub(crate) use self::airfoil::{Airfoil, Placement};
 pub(crate) use self::curves::files_named;
 pub(crate) use self::scale::Axis;
+pub(crate) use self::stock::read_stock;
+use self::whole::Surface;
+use super::solid::{Overrules, Solid};
 use super::{Loft, Part, extent};
+use crate::cad;
 use crate::input::table::number;
-use crate::input::{Error, LengthUnit, Location, Result, Text, read_bytes};
+use crate::input::{Error, LengthUnit, Location, Result, Text, read_bytes, unzipped};
 use crate::numerics::{Vector3, polygon};
 
 pub(crate) const MOST_SECTIONS: usize = 2000;
@@ -35,18 +41,25 @@ const FARTHEST_MM: f64 = 1e5;
 pub(crate) struct ReadOptions {
     pub units: Option<LengthUnit>,
     pub span_axis: Option<Axis>,
-    /// The range of a mesh that is the airfoil, in the part's frame.
+    /// The range of a mesh or a solid that is the airfoil, in the part's frame.
     pub span_z_mm: Option<[f64; 2]>,
     /// The name of one blade of several in a file.
     pub name: Option<String>,
+    pub overrules: Overrules,
+    /// Whether the mesh of a bare airfoil is wanted as a solid too.
+    pub wants_solid: bool,
 }
 
 /// A blade, and what was understood of its file.
 #[derive(Debug, Clone)]
 pub(crate) struct BladeFile {
-    pub blade: Arc<Loft>,
+    /// Absent only for a whole part with no planar sections, such as a radial impeller.
+    pub blade: Option<Arc<Loft>>,
+    pub solid: Option<Arc<Solid>>,
+    /// Whether the blade was found in a whole part, and is not all that the file was read for.
+    pub is_whole: bool,
     pub format: &'static str,
-    pub units: LengthUnit,
+    pub units: String,
     pub span_axis: Axis,
     /// The fewest and the most points in a section.
     pub points_per_section: [usize; 2],
@@ -162,11 +175,46 @@ pub(crate) fn read_blade_from(
     stated: &ReadOptions,
 ) -> Result<BladeFile> {
     let name = path.display().to_string();
-    let is_binary = stl::is_binary(bytes, path);
-    let text = if is_binary { Text::new(name, "") } else { Text::decode(name, bytes)? };
-    let content =
-        if is_binary { stl::read_binary(bytes, &text, stated) } else { parse(&text, path, stated) };
-    loft(content?, &text, &[path.to_owned()], stated)
+    let bytes = unzipped(&name, bytes)?;
+    if stl::is_binary(&bytes, path) {
+        let text = Text::new(name, "");
+        return from_mesh(&stl::binary_facets(&bytes, &text)?, &text, path, stated);
+    }
+    let text = Text::decode(name, &bytes)?;
+    if cad::recognises(&text) {
+        Surface::of_cad(&text, stated.name.as_deref(), stated.units)?
+            .blade_file(&text, path, stated)
+    } else if stl::is_ascii(&text) {
+        from_mesh(&stl::ascii_facets(&text)?, &text, path, stated)
+    } else {
+        loft(parse(&text, path, stated)?, &text, &[path.to_owned()], stated)
+    }
+}
+
+/// A mesh is a whole part unless it is a bare airfoil, or the job says which stretch of it is one.
+fn from_mesh(
+    facets: &stl::Facets,
+    text: &Text,
+    path: &Path,
+    stated: &ReadOptions,
+) -> Result<BladeFile> {
+    let whole = || facets.surface(text, stated)?.blade_file(text, path, stated);
+    if stated.overrules != Overrules::default() {
+        return whole();
+    }
+    let mut file = match facets
+        .airfoil(text, stated)
+        .and_then(|it| loft(it, text, &[path.to_owned()], stated))
+    {
+        Err(_) if stated.span_z_mm.is_none() => return whole(),
+        bare => bare?,
+    };
+    if stated.wants_solid {
+        let span_z_mm = file.blade.as_ref().map(|blade| blade.span_mm());
+        let stated = ReadOptions { span_axis: Some(file.span_axis), span_z_mm, ..stated.clone() };
+        file.solid = facets.surface(text, &stated)?.solid(text, &stated).ok().map(Arc::new);
+    }
+    Ok(file)
 }
 
 /// Builds a blade from airfoils in two dimensions.
@@ -179,9 +227,7 @@ pub(crate) fn stack_blade(placements: &[Placement]) -> Result<BladeFile> {
 }
 
 fn parse(text: &Text, path: &Path, stated: &ReadOptions) -> Result<Content> {
-    if stl::is_ascii(text) {
-        stl::read_ascii(text, stated)
-    } else if geomturbo::recognises(text) {
+    if geomturbo::recognises(text) {
         geomturbo::read(text, stated.name.as_deref())
     } else if ibl::recognises(text) {
         ibl::read(text)
@@ -239,9 +285,11 @@ fn loft(
     let largest_chord_mm = chords.fold(0.0, f64::max) * units.in_mm();
     let (units, span_axis) = content.converted_from.unwrap_or((units, span_axis));
     Ok(BladeFile {
-        blade: blade.into(),
+        blade: Some(blade.into()),
+        solid: None,
+        is_whole: false,
         format: content.format,
-        units,
+        units: units.to_string(),
         span_axis,
         points_per_section: [counts().min().unwrap_or(0), counts().max().unwrap_or(0)],
         largest_chord_mm,

@@ -26,6 +26,9 @@ pub(super) fn check(content: &Content, text: &Text, stated: &ReadOptions) -> Res
     } else if stated.span_z_mm.is_some() && content.converted_from.is_none() {
         let cure = "to finish part of a blade, give `operation.from_z_mm` and `operation.to_z_mm`";
         Err(text.error("`span_z_mm` is for a mesh, and this file has sections", cure))
+    } else if stated.overrules != Default::default() {
+        let cure = "leave out the keys of [blade] that say what to find in a part";
+        Err(text.error("this file has sections, and is no whole part", cure))
     } else {
         Ok(())
     }

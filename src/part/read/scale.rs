@@ -12,6 +12,7 @@ use crate::numerics::Vector3;
 /// give a length in the second.
 const USUAL_MM: RangeInclusive<f64> = 10.0..=2500.0;
 const POSSIBLE_MM: RangeInclusive<f64> = 4.0..=4000.0;
+pub(super) const GUESSES: [LengthUnit; 4] = [Millimetre, Centimetre, Metre, Inch];
 
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, clap::ValueEnum, schemars::JsonSchema,
@@ -72,7 +73,6 @@ pub(super) fn units(
     text: &Text,
     warnings: &mut Vec<String>,
 ) -> Result<LengthUnit> {
-    const GUESSES: [LengthUnit; 4] = [Millimetre, Centimetre, Metre, Inch];
     let (name, length_mm) = (&text.name, |units: LengthUnit| length * units.in_mm());
     let usual: Vec<_> = GUESSES.into_iter().filter(|&u| USUAL_MM.contains(&length_mm(u))).collect();
     let cause = match (stated.or(found), &usual[..]) {
