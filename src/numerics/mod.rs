@@ -3,8 +3,10 @@
 //! Factorisations come from nalgebra and faer. What is here, those two do not offer.
 
 mod bounds;
+pub(crate) mod condense;
 pub(crate) mod eigen;
 pub(crate) mod fit;
+pub(crate) mod lanczos;
 pub(crate) mod polygon;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;

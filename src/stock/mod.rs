@@ -4,16 +4,24 @@
 //! *floor* is the surface that a pass leaves. [`OffsetStock`] gives all three as distances from the
 //! design surface. Cuts ask a [`Stock`] what is left of it at their moment: the planner
 //! [`StockAhead`], which looks only at the neighbouring turn, and the simulator a [`DexelStock`].
+//!
+//! A [`WholePart`] may also have a bar, a ring or a forging round it. Its metal is a [`TriDexel`].
 
 mod ahead;
+mod blank;
 mod dexel;
 mod grid;
 mod offset;
+mod ring;
+mod tridexel;
 
 pub(crate) use self::ahead::StockAhead;
+pub(crate) use self::blank::{StockStates, WholePart};
 pub(crate) use self::dexel::{DexelRing, DexelStock, GRAZE_MM, RapidCut, Removal};
 pub(crate) use self::grid::{COLUMNS, GridPoint, Ring, SurfaceGrid, SurfaceProjection};
 pub(crate) use self::offset::{Allowance, OffsetStock, StockState};
+pub(crate) use self::ring::turned_ring;
+pub(crate) use self::tridexel::{Lattice, TriDexel};
 use crate::numerics::Vector3;
 
 /// The one interface to the metal at a moment. Points are in the part's frame.

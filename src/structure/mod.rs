@@ -15,6 +15,7 @@ mod moving;
 mod refined;
 mod rod;
 mod section;
+mod solid;
 mod strength;
 mod support;
 
@@ -24,8 +25,9 @@ pub(crate) use self::blade_rod::rod_is_adequate;
 pub(crate) use self::cutter::FluteCompliance;
 pub(crate) use self::moving::MovingFront;
 pub(crate) use self::section::SectionProperties;
+pub(crate) use self::solid::SolidModel;
 pub(crate) use self::strength::CutterStrength;
-pub(crate) use self::support::{Springs, Support, SupportKind, SupportPosition};
+pub(crate) use self::support::{Grip, Springs, Support, SupportKind, SupportPosition};
 use crate::numerics::{Matrix3, Vector3};
 use crate::part::{Elasticity, Part};
 use crate::stock::{OffsetStock, StockState};
@@ -37,6 +39,7 @@ type Result<T, E = StructureFault> = std::result::Result<T, E>;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum StructureFault {
     NotHeld,
+    HoldsNothing { support: usize },
     SectionNotMeshed { z_mm: f64 },
     ToothFormImpossible,
     IllConditioned,

@@ -1,6 +1,6 @@
 //! What holds the blade: clamps, centres and steady rests.
 
-use crate::numerics::Vector2;
+use crate::numerics::{Bounds, Vector2, Vector3};
 use crate::stock::StockState;
 
 #[derive(
@@ -61,6 +61,29 @@ impl Springs {
     }
 }
 
+/// The region in which a clamp holds a whole part's surface.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Grip {
+    Box(Bounds),
+    /// All within this distance of a wheel's axis.
+    Radius(f64),
+}
+
+impl Grip {
+    pub fn holds(&self, point: Vector3) -> bool {
+        match self {
+            Self::Box(bounds) => bounds.contains(point),
+            Self::Radius(radius_mm) => point.yz().norm() <= *radius_mm,
+        }
+    }
+
+    /// Whether it holds any point of a box.
+    pub fn may_reach(&self, bounds: &Bounds) -> bool {
+        let towards = if let Self::Box(own) = self { own.centre() } else { Vector3::zeros() };
+        self.holds(towards.sup(&bounds.low).inf(&bounds.high))
+    }
+}
+
 /// A clamp, centre or steady rest, as springs that act at one point.
 #[derive(Debug, Clone)]
 pub(crate) struct Support {
@@ -71,12 +94,14 @@ pub(crate) struct Support {
     /// The size of the support's body, where known; the toolpath must clear it.
     pub diameter_mm: Option<f64>,
     pub width_mm: Option<f64>,
+    /// Without one, a clamp holds the section at its z.
+    pub grip: Option<Grip>,
 }
 
 impl Support {
     pub fn rigid(kind: SupportKind, z_mm: f64, point_mm: Vector2) -> Self {
         let (place, springs) = (SupportPosition::Fixed { z_mm }, Springs::rigid(kind));
-        Self { kind, place, point_mm, springs, diameter_mm: None, width_mm: None }
+        Self { kind, place, point_mm, springs, diameter_mm: None, width_mm: None, grip: None }
     }
 
     pub fn fixed_z_mm(&self) -> Option<f64> {

@@ -73,7 +73,7 @@ impl Surface {
         let solid = self.solid(text, stated)?;
         let lofted = solid.lofted(stated.span_z_mm);
         if let (None, Some([root, tip])) = (&lofted, stated.span_z_mm) {
-            let [low, high] = solid.airfoil_z_mm();
+            let [low, high] = solid.airfoil_z_mm;
             let cure =
                 format!("give `blade.span_z_mm` within {low:.2} to {high:.2}, or leave it out");
             return Err(

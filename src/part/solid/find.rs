@@ -10,7 +10,7 @@ use super::wheel::Wheel;
 use super::{Feature, Solid, bladed, single};
 use crate::cad::ExactSurface;
 use crate::mesh::{Mesh, MeshTree};
-use crate::numerics::{Matrix3, Transform, Vector3, least_by};
+use crate::numerics::{Matrix3, Transform, Vector3, extent, least_by};
 
 /// What a job says in place of what would be found.
 #[derive(Debug, Default, Clone, PartialEq)]
@@ -68,7 +68,19 @@ pub(crate) fn find(
         Found { features, blades, sectors, fillet_radii_mm },
     ) = (search, found);
     let is_closed = tree.mesh.borders().is_empty();
-    Ok(Solid { tree, exact, features, blades, sectors, fillet_radii_mm, is_closed, placement })
+    let airfoil = blades[0].iter().filter(|&&triangle| features[triangle] == Feature::Airfoil);
+    let airfoil_z_mm = extent(airfoil.flat_map(|&it| tree.mesh.corners(it)).map(|corner| corner.z));
+    Ok(Solid {
+        tree,
+        exact,
+        features,
+        blades,
+        sectors,
+        fillet_radii_mm,
+        airfoil_z_mm,
+        is_closed,
+        placement,
+    })
 }
 
 struct Found {

@@ -21,7 +21,7 @@ pub(crate) use self::find::{NoBlade, Overrules, find};
 use super::SurfacePoint;
 use crate::cad::ExactSurface;
 use crate::mesh::{Mesh, MeshTree};
-use crate::numerics::{Transform, Vector3, extent};
+use crate::numerics::{Transform, Vector3, least_by};
 
 /// What a piece of a part's surface is.
 #[derive(
@@ -76,6 +76,8 @@ pub(crate) struct Solid {
     pub sectors: Option<usize>,
     /// At the hub and at the shroud.
     pub fillet_radii_mm: [Option<f64>; 2],
+    /// The least and the greatest z of the first blade's airfoil.
+    pub airfoil_z_mm: [f64; 2],
     pub is_closed: bool,
     /// From the file's axes, in millimetres, to the part's frame.
     pub placement: Transform,
@@ -102,13 +104,17 @@ impl Solid {
         self.blades[0].iter().copied().filter(move |&triangle| self.features[triangle] == feature)
     }
 
-    /// The least and the greatest z of the first blade's airfoil.
-    pub fn airfoil_z_mm(&self) -> [f64; 2] {
-        extent(
-            self.first_blade(Feature::Airfoil)
-                .flat_map(|it| self.mesh().corners(it))
-                .map(|it| it.z),
-        )
+    /// The airfoil's narrower way across, its chord or its height: for a rectangle of the same area
+    /// and diagonal, the shorter side.
+    pub fn blade_width_mm(&self) -> f64 {
+        let points: Vec<Vector3> =
+            self.first_blade(Feature::Airfoil).map(|it| self.mesh().centroid(it)).collect();
+        let farthest =
+            |from: Vector3| least_by(&points, |it| -(*it - from).norm()).map_or(from, |it| *it);
+        let (end, area) =
+            (farthest(points[0]), self.mesh().area_of(self.first_blade(Feature::Airfoil)) / 2.0);
+        let diagonal_squared = (farthest(end) - end).norm_squared().max(2.0 * area);
+        ((diagonal_squared + 2.0 * area).sqrt() - (diagonal_squared - 2.0 * area).sqrt()) / 2.0
     }
 
     /// The turn that brings a wheel's sector, counted from 0, to the first one's place.

@@ -44,7 +44,7 @@ impl Solid {
         let intervals = if self.exact.is_some() { FIRST_INTERVALS } else { 2 * FIRST_INTERVALS };
         let mut sections = cut(spaced(root, tip, intervals).collect())?;
         for halvings in 0.. {
-            let loft = Loft::from_sections(&sections, 0.0).ok()?.reaching(self.airfoil_z_mm());
+            let loft = Loft::from_sections(&sections, 0.0).ok()?.reaching(self.airfoil_z_mm);
             let stray = |z: f64| {
                 loft.contour(z, 128)
                     .iter()
@@ -89,7 +89,7 @@ impl Cutter<'_> {
     /// The longest stretch of whole sections, short of where a rounded tip shrinks to nothing.
     fn usable_span(&self, within_mm: Option<[f64; 2]>) -> Option<[f64; 2]> {
         const INSET_MM: f64 = 1e-4;
-        let [lowest, highest] = self.solid.airfoil_z_mm();
+        let [lowest, highest] = self.solid.airfoil_z_mm;
         let [low, high] =
             within_mm.map_or([lowest, highest], |[from, to]| [from.max(lowest), to.min(highest)]);
         let chord = |z: f64| self.crossings(z).map_or(0.0, |it| polygon::chord(&it.1));

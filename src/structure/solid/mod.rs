@@ -1,0 +1,184 @@
+//! The whole part as a solid, at any stock, by the finite cell method.
+//!
+//! Cubic cells are laid over the metal with no regard to its surface ([`octree`]), and each counts
+//! only the metal in it ([`moments`]). So no mesh is made, and a cut changes only the cells that it
+//! touches. The rest is condensed once ([`chain`]), and serves every later state.
+
+mod chain;
+mod grid;
+mod hold;
+mod matrices;
+mod moments;
+mod octree;
+mod patch;
+mod shape;
+mod solved;
+mod store;
+
+use std::sync::Arc;
+
+use self::chain::{Assembly, Link};
+use self::grid::Grid;
+use self::hold::Hold;
+use self::octree::{LARGEST, WALL};
+use self::patch::Patch;
+use self::solved::Solved;
+use self::store::Store;
+use super::{ElasticBody, Flexibility, Result, StructureFault, Support, support};
+use crate::numerics::condense::Block;
+use crate::numerics::{Bounds, spaced};
+use crate::part::Elasticity;
+use crate::stock::{Lattice, OffsetStock, StockState, StockStates, TriDexel, WholePart};
+
+/// Cells across a blade's narrower way, where it is thin.
+const CELLS_A_CHORD: f64 = 6.0;
+/// A large wheel with small blades gets larger cells, so that its rays fit in memory.
+const MOST_RAYS: f64 = 1e7;
+const MEGABYTE: usize = 1 << 20;
+
+/// The solid model of a workpiece.
+pub(crate) struct SolidModel {
+    body: Arc<Body>,
+    supports: Vec<Support>,
+    /// By the bits of the front, and whether the cut starts at the tip.
+    solved: Store<(u64, bool), Solved>,
+}
+
+/// All that does not depend on the supports.
+struct Body {
+    states: StockStates,
+    material: Elasticity,
+    span_mm: [f64; 2],
+    /// The side of a cell in a thin wall.
+    wall_mm: f64,
+    links: Store<u64, Link>,
+}
+
+impl SolidModel {
+    /// The fronts lie within `span_mm`.
+    pub fn new(
+        part: &WholePart,
+        stock: &OffsetStock,
+        material: Elasticity,
+        span_mm: [f64; 2],
+        supports: &[Support],
+    ) -> Self {
+        let (bounds, size) = (part.bounds(stock), part.bounds(stock).size());
+        let least_pitch_mm = (size.dot(&size.yzx()) / MOST_RAYS).sqrt();
+        let pitch_mm =
+            (part.solid.blade_width_mm() / octree::tune("CELLS", CELLS_A_CHORD) / WALL as f64)
+                .max(least_pitch_mm);
+        // The grid stands where the part puts it, whatever the stock, so that all stocks err alike.
+        let (own, step_mm) = (
+            part.solid.mesh().bounds().low.add_scalar(-octree::tune("SHIFT", 0.0)),
+            LARGEST as f64 * pitch_mm,
+        );
+        let low = own - (own - bounds.low).map(|it| (it / step_mm).ceil().max(0.0) * step_mm);
+        let states = part.states(stock, Lattice::round(&Bounds { low, ..bounds }, pitch_mm));
+        let body = Body {
+            states,
+            material,
+            span_mm,
+            wall_mm: WALL as f64 * pitch_mm,
+            links: Store::new(600 * MEGABYTE),
+        };
+        Self::of(body.into(), supports)
+    }
+
+    fn of(body: Arc<Body>, supports: &[Support]) -> Self {
+        Self {
+            body,
+            supports: support::with_axial_hold(supports),
+            solved: Store::new(400 * MEGABYTE),
+        }
+    }
+
+    /// Factors any metal on the model's lattice. `state` places the travelling rests, and tells
+    /// where the next state is likely to differ.
+    pub fn solve(&self, metal: TriDexel, state: StockState) -> Result<Solved> {
+        let t0 = std::time::Instant::now();
+        let Body { material, span_mm, wall_mm, links, .. } = &*self.body;
+        let (lattice, patch_mm) = (metal.lattice, wall_mm / 4.0);
+        let in_rays = |z_mm: f64| ((z_mm - lattice.origin.z) / lattice.pitch_mm) as usize;
+        let placed =
+            |(index, it): (usize, &Support)| Some(Hold::new(index, it, it.z_mm(state, *span_mm)?));
+        let holds: Vec<Hold> = self.supports.iter().enumerate().filter_map(placed).collect();
+        let grid = Grid::new(&metal, &holds);
+        let t1 = t0.elapsed();
+        let (mut jaws, mut rests) = (Vec::new(), Vec::new());
+        for (place, hold) in holds.iter().enumerate() {
+            let misses = StructureFault::HoldsNothing { support: hold.index };
+            if hold.is_clamp() {
+                grid.cells
+                    .iter()
+                    .flat_map(|cell| &cell.gripped)
+                    .find(|it| it.0 == place)
+                    .ok_or(misses)?;
+                jaws.push(hold.jaw_springs(*wall_mm));
+            } else {
+                let near = patch::nearest_metal(&metal, hold.point).ok_or(misses)?;
+                let patch =
+                    Patch::of(&metal, &grid, &hold.reach(&lattice, near, patch_mm), hold.point)
+                        .ok_or(misses)?;
+                let matrix = &patch.loads * hold.rates(*wall_mm) * patch.loads.transpose();
+                rests.push((in_rays(near.z), Block { nodes: patch.nodes, matrix }));
+            }
+        }
+        let grid = grid.without_islands(
+            &rests.iter().flat_map(|rest| &rest.1.nodes).copied().collect::<Vec<_>>(),
+        );
+        let assembly = Assembly { grid: &grid, material, holds: &holds, jaws, rests };
+        let focus = in_rays(state.front_z_mm.clamp(span_mm[0], span_mm[1]));
+        let links = assembly.links(focus, links).ok_or(StructureFault::IllConditioned)?;
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "  cells {} by side {:?} grid {t1:.0?} all {:.0?} window {} {} MB total {} MB faces {:?}",
+                grid.cells.len(),
+                [4, 8, 16, 32, 64, 128].map(|s| grid
+                    .cells
+                    .iter()
+                    .filter(|c| c.cube.side == s)
+                    .count()),
+                t0.elapsed(),
+                3 * links.last().unwrap().factor.eliminated.len(),
+                links.last().unwrap().factor.bytes() >> 20,
+                links.iter().map(|l| l.factor.bytes()).sum::<usize>() >> 20,
+                links.iter().map(|l| 3 * l.face.nodes.len()).collect::<Vec<_>>()
+            );
+        }
+        if std::env::var("HIST").is_ok() {
+            let mut h = std::collections::BTreeMap::new();
+            for c in &grid.cells {
+                h.entry(c.cube.corner[2] / 32).or_insert([0; 6])
+                    [c.cube.side.ilog2() as usize - 2] += 1;
+            }
+            for (k, v) in h {
+                eprintln!("{:.1} {v:?}", lattice.place_mm(2, k * 32));
+            }
+        }
+        Ok(Solved::new(metal, grid, links, patch_mm))
+    }
+}
+
+impl Flexibility for SolidModel {
+    fn at(&self, state: StockState) -> Result<Box<dyn ElasticBody + '_>> {
+        let mut fault = StructureFault::IllConditioned;
+        let solve = || {
+            let solved =
+                self.solve(self.body.states.at(state), state).map_err(|it| fault = it).ok()?;
+            Some((solved.own_bytes(), solved))
+        };
+        let solved = self.solved.get_or_make((state.front_z_mm.to_bits(), state.tip_first), solve);
+        Ok(Box::new(solved.ok_or(fault)?))
+    }
+
+    fn fronts(&self) -> Vec<f64> {
+        let [root, tip] = self.body.span_mm;
+        spaced(root, tip, ((tip - root) / self.body.wall_mm).ceil().clamp(12.0, 32.0) as usize)
+            .collect()
+    }
+
+    fn with_supports(&self, supports: &[Support]) -> Result<Box<dyn Flexibility>> {
+        Ok(Box::new(Self::of(self.body.clone(), supports)))
+    }
+}

@@ -1,0 +1,245 @@
+//! One stock state, factored: its compliance between any two points, and its modes.
+//!
+//! With `K = L L^T`, the compliance between two loads is the product of their *half solutions*
+//! `L^-1 f`. A load near the cut reaches few columns of L, so its half solution is short.
+
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+use std::sync::{Arc, OnceLock};
+
+use faer::{Mat, MatRef};
+use nalgebra::{Matrix6, Vector6};
+
+use super::chain::Link;
+use super::grid::Grid;
+use super::patch::{self, Patch, rigid_motion};
+use crate::numerics::{Bounds, Matrix3, Vector3, lanczos};
+use crate::stock::TriDexel;
+use crate::structure::{ElasticBody, Mode, Result, StructureFault};
+
+/// Patches stand on a cubic grid, and a point takes the nearest.
+type Site = [i64; 3];
+
+pub(crate) struct Solved {
+    metal: TriDexel,
+    grid: Grid,
+    /// Each link, and the row of the whole for each of its own.
+    links: Vec<(Arc<Link>, Vec<u32>)>,
+    /// Each node's first row.
+    rows: HashMap<u64, u32>,
+    patch_mm: f64,
+    probes: Memo<Site, Option<Arc<Probe>>>,
+    couplings: Memo<[Site; 2], Matrix6<f64>>,
+}
+
+type Memo<K, V> = std::sync::RwLock<HashMap<K, V>>;
+
+fn remembered<K: std::hash::Hash + Eq, V: Clone>(
+    memo: &Memo<K, V>,
+    key: K,
+    make: impl FnOnce() -> V,
+) -> V {
+    memo.read().ok().and_then(|known| known.get(&key).cloned()).unwrap_or_else(|| {
+        let value = make();
+        memo.write().ok().and_then(|mut known| known.insert(key, value.clone()));
+        value
+    })
+}
+
+struct Probe {
+    patch: Patch,
+    /// The rows of its half solutions that are not zero, rising.
+    half: OnceLock<Vec<(u32, Vector6<f64>)>>,
+}
+
+impl Solved {
+    pub(super) fn new(metal: TriDexel, grid: Grid, links: Vec<Arc<Link>>, patch_mm: f64) -> Self {
+        let nodes = links.iter().flat_map(|link| &link.factor.eliminated);
+        let rows: HashMap<u64, u32> = nodes.copied().zip((0..).step_by(3)).collect();
+        let with_rows = |link: Arc<Link>| {
+            let own = link.factor.eliminated.iter().chain(&link.face.nodes);
+            let own = own.flat_map(|node| rows[node]..rows[node] + 3).collect();
+            (link, own)
+        };
+        let links = links.into_iter().map(with_rows).collect();
+        Self {
+            metal,
+            grid,
+            links,
+            rows,
+            patch_mm,
+            probes: Memo::default(),
+            couplings: Memo::default(),
+        }
+    }
+
+    pub fn unknowns(&self) -> usize {
+        3 * self.rows.len()
+    }
+
+    /// The memory that it does not share with other states, less that of its probes.
+    pub(super) fn own_bytes(&self) -> usize {
+        self.links.last().map_or(0, |window| window.0.bytes()) + 4000 * self.grid.cells.len()
+    }
+
+    fn forward(&self, mut loads: Mat<f64>) -> Mat<f64> {
+        self.links.iter().for_each(|(link, rows)| link.factor.forward(rows, loads.as_mut()));
+        loads
+    }
+
+    fn backward(&self, mut halves: Mat<f64>) -> Mat<f64> {
+        self.links
+            .iter()
+            .rev()
+            .for_each(|(link, rows)| link.factor.backward(rows, halves.as_mut()));
+        halves
+    }
+
+    fn site(&self, point: Vector3) -> Site {
+        ((point - self.metal.lattice.origin) / self.patch_mm).map(|it| it.round() as i64).into()
+    }
+
+    fn probe(&self, site: Site) -> Option<Arc<Probe>> {
+        remembered(&self.probes, site, || {
+            let place =
+                self.metal.lattice.origin + Vector3::from(site.map(|it| it as f64 * self.patch_mm));
+            let centre = patch::nearest_metal(&self.metal, place)?;
+            let mut sizes = [1.0, 2.0, 8.0]
+                .into_iter()
+                .map(|times| Bounds::of([centre]).grown(0.75 * times * self.patch_mm));
+            let patch =
+                sizes.find_map(|bounds| Patch::of(&self.metal, &self.grid, &bounds, centre))?;
+            Some(Probe { patch, half: OnceLock::new() }.into())
+        })
+    }
+
+    /// The row of the whole for each row of a patch's loads.
+    fn rows_of<'a>(&'a self, nodes: &'a [u64]) -> impl Iterator<Item = usize> {
+        nodes.iter().flat_map(|node| (0..3).map(|axis| self.rows[node] as usize + axis))
+    }
+
+    fn half<'a>(&self, probe: &'a Probe) -> &'a [(u32, Vector6<f64>)] {
+        probe.half.get_or_init(|| {
+            let mut loads = Mat::zeros(self.unknowns(), 6);
+            self.rows_of(&probe.patch.nodes)
+                .zip(probe.patch.loads.row_iter())
+                .for_each(|(row, it)| loads.row_mut(row).copy_from(it));
+            let half = self.forward(loads);
+            let rows =
+                (0..).zip(half.row_iter()).map(|(row, it)| (row, Vector6::from_fn(|k, _| it[k])));
+            rows.filter(|it| it.1 != Vector6::zeros()).collect()
+        })
+    }
+
+    /// The shift and turn of one patch, for unit forces and moments on another.
+    fn coupling(&self, moved: &Probe, loaded: &Probe) -> Matrix6<f64> {
+        let (mut sum, mut others) = (Matrix6::zeros(), self.half(loaded).iter().peekable());
+        for (row, ours) in self.half(moved) {
+            while others.next_if(|other| other.0 < *row).is_some() {}
+            if let Some((_, theirs)) = others.next_if(|other| other.0 == *row) {
+                sum += ours * theirs.transpose();
+            }
+        }
+        sum
+    }
+
+    /// Each cell's first rows and its mass, to apply the mass matrix.
+    fn inertia(&self) -> impl Fn(MatRef<f64>) -> Mat<f64> {
+        let masses = self.links.iter().flat_map(|link| &link.0.masses);
+        let masses: Vec<_> = masses
+            .map(|it| {
+                (
+                    it.nodes.iter().map(|node| self.rows[node] as usize).collect::<Vec<_>>(),
+                    &it.matrix,
+                )
+            })
+            .collect();
+        move |motions| {
+            let mut forces = Mat::zeros(motions.nrows(), motions.ncols());
+            for (rows, mass) in &masses {
+                let own = *mass
+                    * Mat::from_fn(rows.len(), 3 * motions.ncols(), |node, k| {
+                        motions[(rows[node] + k % 3, k / 3)]
+                    });
+                for k in 0..own.ncols() {
+                    let column = forces.col_as_slice_mut(k / 3);
+                    rows.iter()
+                        .zip(own.col_as_slice(k))
+                        .for_each(|(row, force)| column[row + k % 3] += force);
+                }
+            }
+            forces
+        }
+    }
+}
+
+impl ElasticBody for Solved {
+    fn displacement(&self, at: Vector3, loaded: Vector3, force: Vector3) -> Vector3 {
+        self.compliance(at, loaded) * force
+    }
+
+    fn compliance(&self, at: Vector3, loaded: Vector3) -> Matrix3 {
+        let sites = [at, loaded].map(|point| self.site(point));
+        let [Some(moved), Some(pushed)] = sites.map(|site| self.probe(site)) else {
+            return Matrix3::zeros();
+        };
+        let coupling = remembered(&self.couplings, sites, || self.coupling(&moved, &pushed));
+        rigid_motion(at - moved.patch.centre)
+            * coupling
+            * rigid_motion(loaded - pushed.patch.centre).transpose()
+    }
+
+    /// The greatest eigenvalues of `L^-1 M L^-T` are `1 / omega^2`.
+    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
+        let (inertia, width) = (self.inertia(), super::octree::tune("WIDTH", 6.0) as usize);
+        // The start is the response to smooth motions: along each axis, times a slow wave.
+        let mut waves = Mat::zeros(self.unknowns(), width);
+        for (&node, &row) in &self.rows {
+            let place = Vector3::from_fn(|k, _| {
+                (node >> (20 * k) & 0xf_ffff) as f64 / (6 * self.metal.lattice.counts[k]) as f64
+            });
+            for (k, axis) in (0..width).flat_map(|k| (0..3).map(move |axis| (k, axis))) {
+                let seed = (1 + 3 * k + axis) as f64;
+                waves[(row as usize + axis, k)] =
+                    (place.dot(&Vector3::new(seed.sin(), (2.3 * seed).sin(), (3.7 * seed).sin()))
+                        * 6.0
+                        + seed)
+                        .sin();
+            }
+        }
+        let apply =
+            |halves: MatRef<f64>| self.forward(inertia(self.backward(halves.to_owned()).as_ref()));
+        let (values, halves) = lanczos::greatest(
+            self.forward(inertia(waves.as_ref())),
+            count,
+            tolerance.min(1e-2),
+            apply,
+        )
+        .ok_or(StructureFault::IllConditioned)?;
+        let shapes = Arc::new((OnceLock::new(), halves));
+        let mode = |(index, value): (usize, f64)| {
+            let shapes = shapes.clone();
+            let shape = move |point: Vector3| {
+                let Some(probe) = self.probe(self.site(point)) else { return Vector3::zeros() };
+                let shape = shapes.0.get_or_init(|| self.backward(shapes.1.clone())).col(index);
+                let each = self.rows_of(&probe.patch.nodes).zip(probe.patch.loads.row_iter());
+                let motion: Vector6<f64> =
+                    each.map(|(row, loads)| Vector6::from_fn(|k, _| loads[k] * shape[row])).sum();
+                rigid_motion(point - probe.patch.centre) * motion / value.sqrt()
+            };
+            Mode { frequency_hz: 1.0 / value.sqrt() / TAU, shape: Box::new(shape) }
+        };
+        Ok(values.into_iter().enumerate().map(mode).collect())
+    }
+}
+
+/// A state that several threads share.
+impl ElasticBody for Arc<Solved> {
+    fn displacement(&self, at: Vector3, loaded: Vector3, force: Vector3) -> Vector3 {
+        Solved::displacement(self, at, loaded, force)
+    }
+
+    fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
+        Solved::modes_within(self, count, tolerance)
+    }
+}
