@@ -4,8 +4,6 @@
 //! ordered last, so the factor's last rows give the *Schur complement*: their stiffness, with all
 //! other nodes free to move.
 
-use std::collections::HashMap;
-
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
@@ -13,6 +11,7 @@ use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{simplicial, supernodal};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
+use foldhash::{HashMap, HashSet};
 
 /// A symmetric matrix on some nodes. Node k has the rows from `3 k`.
 pub(crate) struct Block {
@@ -152,7 +151,7 @@ fn elimination_order(blocks: &[&Block], kept: &[u64]) -> Option<Vec<u64>> {
     let control = amd::Control { dense: 1e6, ..amd::Control::default() };
     amd::order(&mut order, &mut inverse, pattern.view(), control, MemStack::new(&mut memory))
         .ok()?;
-    let kept: std::collections::HashSet<&u64> = kept.iter().collect();
+    let kept: HashSet<&u64> = kept.iter().collect();
     Some(
         order
             .into_iter()

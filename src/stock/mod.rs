@@ -21,7 +21,7 @@ pub(crate) use self::dexel::{DexelRing, DexelStock, GRAZE_MM, RapidCut, Removal}
 pub(crate) use self::grid::{COLUMNS, GridPoint, Ring, SurfaceGrid, SurfaceProjection};
 pub(crate) use self::offset::{Allowance, OffsetStock, StockState};
 pub(crate) use self::ring::turned_ring;
-pub(crate) use self::tridexel::{Lattice, TriDexel};
+pub(crate) use self::tridexel::{Fingerprints, Lattice, TriDexel};
 use crate::numerics::Vector3;
 
 /// The one interface to the metal at a moment. Points are in the part's frame.

@@ -5,12 +5,14 @@
 //! stock state costs only the rows that a cut has changed.
 
 mod cast;
+mod levels;
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+pub(crate) use self::levels::Fingerprints;
 use crate::mesh::Mesh;
 use crate::numerics::{Bounds, Vector3};
 
@@ -79,12 +81,14 @@ struct Row {
     /// Where each ray's stretches start, and then their count.
     starts: Vec<u32>,
     stretches: Vec<Stretch>,
+    hash: OnceLock<u64>,
 }
 
 impl Row {
     /// `fill` lists a ray's stretches in any order; those that meet are joined.
     fn new(rays: usize, mut fill: impl FnMut(usize, &mut Vec<Stretch>)) -> Arc<Self> {
-        let (mut row, mut listed) = (Self { starts: vec![0], stretches: Vec::new() }, Vec::new());
+        let (mut row, mut listed) =
+            (Self { starts: vec![0], stretches: Vec::new(), hash: OnceLock::new() }, Vec::new());
         for ray in 0..rays {
             fill(ray, &mut listed);
             listed.sort_by(|a, b| a.ends_mm[0].total_cmp(&b.ends_mm[0]));

@@ -4,15 +4,16 @@
 //! their far face. The *window*, the cells round the cut, takes both ends' stiffness. A link is known
 //! by all that it is made of, so the next state finds the ends ready and factors only its window.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::grid::{Cell, Grid};
-use super::hold::Hold;
-use super::matrices::{self, Mass};
+use super::hold::{Hold, jaws};
+use super::matrices::{self, Mass, Matrices};
 use super::octree::WALL;
 use super::store::Store;
 use crate::numerics::condense::{Block, Factor, condense};
@@ -22,7 +23,7 @@ pub(super) struct Link {
     pub factor: Factor,
     /// The stiffness that it leaves on the nodes that it shares with the rest.
     pub face: Block,
-    pub masses: Vec<Mass>,
+    pub masses: Vec<Arc<Mass>>,
 }
 
 impl Link {
@@ -32,8 +33,21 @@ impl Link {
     }
 }
 
+/// What the states of one body share, each by the hash of all that it is made of.
+pub(super) struct Stores {
+    matrices: Store<u64, Matrices>,
+    links: Store<u64, Link>,
+}
+
+impl Stores {
+    pub fn new() -> Self {
+        Self { matrices: Store::new(120), links: Store::new(400) }
+    }
+}
+
 /// One stock state, ready to be factored.
 pub(super) struct Assembly<'a> {
+    pub stores: &'a Stores,
     pub grid: &'a Grid,
     pub material: &'a Elasticity,
     pub holds: &'a [Hold],
@@ -52,7 +66,7 @@ struct Slab<'a> {
 impl Assembly<'_> {
     /// The links in the order of their elimination, with the window last. It lies about the z of
     /// `focus`, in rays. `None` if the solid is not held.
-    pub fn links(&self, focus: usize, store: &Store<u64, Link>) -> Option<Vec<Arc<Link>>> {
+    pub fn links(&self, focus: usize) -> Option<Vec<Arc<Link>>> {
         let [floor, ceiling] =
             [focus.saturating_sub(WALL / 3) / WALL, (focus + WALL / 3).div_ceil(WALL)];
         // Below the window a cell joins the slab of its top, and above it that of its bottom.
@@ -76,8 +90,7 @@ impl Assembly<'_> {
         }
         window.blocks.extend(&self.jaws);
         let [lower, upper] = ends.map(|slabs| slabs.into_values().collect::<Vec<_>>());
-        let end =
-            |own: &[Slab], other: &[Slab]| self.end(own, other.iter().chain([&window]), store);
+        let end = |own: &[Slab], other: &[Slab]| self.end(own, other.iter().chain([&window]));
         let (lower, upper) = rayon::join(|| end(&lower, &upper), || end(&upper, &lower));
         let (lower, upper) = (lower?, upper?);
         let faces: Vec<&Block> =
@@ -91,9 +104,8 @@ impl Assembly<'_> {
         &self,
         slabs: &[Slab],
         rest: impl Iterator<Item = &'a Slab<'a>>,
-        store: &Store<u64, Link>,
     ) -> Option<Vec<Arc<Link>>> {
-        let mut last_use: HashMap<u64, usize> = HashMap::new();
+        let mut last_use: HashMap<u64, usize> = HashMap::default();
         slabs
             .iter()
             .enumerate()
@@ -102,10 +114,6 @@ impl Assembly<'_> {
             .for_each(|node| _ = last_use.entry(node).and_modify(|it| *it = usize::MAX));
         let (mut links, mut open, mut hasher) =
             (Vec::<Arc<Link>>::new(), BTreeSet::new(), DefaultHasher::new());
-        self.holds
-            .iter()
-            .filter(|it| it.is_clamp())
-            .for_each(|it| (it.index, it.point.map(f64::to_bits)).hash(&mut hasher));
         for (index, slab) in slabs.iter().enumerate() {
             open.extend(self.nodes(slab));
             open.retain(|node| last_use[node] > index);
@@ -116,9 +124,8 @@ impl Assembly<'_> {
                 (&block.nodes, block.matrix.norm_l1().to_bits()).hash(&mut hasher);
             }
             let face: Vec<&Block> = links.last().map(|link| &link.face).into_iter().collect();
-            let link = store.get_or_make(hasher.finish(), || {
-                self.link(slab, &face, &kept).map(|it| (it.bytes(), it))
-            })?;
+            let make = || self.link(slab, &face, &kept).map(|it| (it.bytes(), it)).ok_or(());
+            let link = self.stores.links.try_get(hasher.finish(), make).ok()?;
             links.push(link);
         }
         Some(links)
@@ -126,7 +133,7 @@ impl Assembly<'_> {
 
     fn nodes(&self, slab: &Slab) -> impl Iterator<Item = u64> {
         let jaws =
-            slab.cells.iter().flat_map(|cell| &cell.gripped).flat_map(|it| self.holds[it.0].jaws());
+            slab.cells.iter().flat_map(|cell| &cell.filling.gripped).flat_map(|it| jaws(it.0));
         let lists = slab
             .cells
             .iter()
@@ -136,12 +143,16 @@ impl Assembly<'_> {
     }
 
     fn link(&self, slab: &Slab, faces: &[&Block], kept: &[u64]) -> Option<Link> {
-        let of_cell =
-            |cell: &&Cell| matrices::of(cell, &self.grid.lattice, self.material, self.holds);
-        let (stiffness, masses): (Vec<Vec<Block>>, Vec<Mass>) =
-            slab.cells.par_iter().map(of_cell).unzip();
-        let blocks: Vec<&Block> =
-            stiffness.iter().flatten().chain(slab.blocks.iter().chain(faces).copied()).collect();
+        let of_cell = |cell: &&Cell| {
+            let bytes = 80 * cell.nodes.len().pow(2) * (1 + cell.filling.gripped.len());
+            self.stores.matrices.get(cell.key, || {
+                (bytes, matrices::of(cell, &self.grid.lattice, self.material, self.holds))
+            })
+        };
+        let cells: Vec<Arc<Matrices>> = slab.cells.par_iter().map(of_cell).collect();
+        let others = slab.blocks.iter().chain(faces).copied();
+        let blocks: Vec<&Block> = cells.iter().flat_map(|it| &it.stiffness).chain(others).collect();
+        let masses = cells.iter().map(|it| it.mass.clone()).collect();
         let (factor, face) = condense(&blocks, kept)?;
         Some(Link { factor, face, masses })
     }

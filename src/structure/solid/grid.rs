@@ -3,30 +3,36 @@
 //! A node is named by its place. Where a small cell meets a larger one, its nodes *hang*: they
 //! follow the larger cell's displacement, so that no gap opens, and are no unknowns.
 
-use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use faer::Mat;
+use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::hold::Hold;
-use super::moments;
-use super::octree::{self, Cube, LARGEST};
-use super::shape::{Moments, NODES};
+use super::filling::Filling;
+use super::octree::{Cube, LARGEST, SMALLEST};
+use super::shape::NODES;
 use crate::numerics::{DisjointSets, Vector3};
-use crate::stock::{Lattice, TriDexel};
-
-/// A cell with a smaller share of metal is left out.
-const LEAST_SHARE: f64 = 1e-5;
+use crate::stock::Lattice;
 
 /// A node's place, in sixths of the rays' pitch.
 type Place = [usize; 3];
+const PLACE_BITS: usize = 20;
+
+fn name_of(node: Place) -> u64 {
+    node.iter().rev().fold(0, |name, &part| name << PLACE_BITS | part as u64)
+}
+
+/// A node's place as shares of the lattice's size.
+pub(super) fn place_of(node: u64, lattice: &Lattice) -> Vector3 {
+    let part = |axis: usize| node >> (PLACE_BITS * axis) & ((1 << PLACE_BITS) - 1);
+    Vector3::from_fn(|axis, _| part(axis) as f64 / (6 * lattice.counts[axis]) as f64)
+}
 
 pub(super) struct Cell {
     pub cube: Cube,
-    pub moments: Box<Moments>,
-    /// For each clamp that grips it, by its index, the moments of the surface gripped.
-    pub gripped: Vec<(usize, Box<Moments>)>,
+    pub filling: Arc<Filling>,
     /// The unknown nodes that move it.
     pub nodes: Vec<u64>,
     /// The weight of one of those in one of its own nodes: (own, unknown, weight).
@@ -57,46 +63,25 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    pub fn new(metal: &TriDexel, holds: &[Hold]) -> Self {
-        let cell = |(cube, axis): (Cube, usize)| {
-            let moments = Box::new(moments::of_metal(metal, cube, axis));
-            let gripped = || {
-                holds
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(k, it)| Some((k, it.gripped(metal, cube)?)))
-                    .collect()
-            };
-            (moments[0][0][0] > 8.0 * LEAST_SHARE).then(|| Cell {
-                cube,
-                moments,
-                gripped: gripped(),
-                nodes: Vec::new(),
-                weights: Vec::new(),
-                key: 0,
-            })
+    pub fn new(lattice: Lattice, fillings: Vec<Arc<Filling>>) -> Self {
+        let bare = |filling: Arc<Filling>| Cell {
+            cube: filling.cube,
+            filling,
+            nodes: Vec::new(),
+            weights: Vec::new(),
+            key: 0,
         };
-        let mut grid = Self::of(
-            metal.lattice,
-            octree::leaves(metal, holds).into_par_iter().filter_map(cell).collect(),
-        );
-        let links: Vec<_> = grid
-            .cells
-            .par_iter()
-            .map_init(HashMap::new, |known, cell| grid.links(cell.cube, known))
-            .collect();
-        grid.cells.par_iter_mut().zip(links).for_each(|(cell, (nodes, weights))| {
+        let mut grid = Self::of(lattice, fillings.into_iter().map(bare).collect());
+        let linked = |cells: &[Cell]| {
+            let mut known = HashMap::default();
+            cells.iter().map(|cell| grid.links(cell.cube, &mut known)).collect::<Vec<_>>()
+        };
+        let links: Vec<_> = grid.cells.par_chunks(512).flat_map_iter(linked).collect();
+        for (cell, (nodes, weights)) in grid.cells.iter_mut().zip(links) {
+            cell.key =
+                foldhash::quality::FixedState::default().hash_one((cell.filling.key, &nodes));
             (cell.nodes, cell.weights) = (nodes, weights);
-            let mut hasher = DefaultHasher::new();
-            (cell.cube, &cell.nodes).hash(&mut hasher);
-            for (hold, moments) in
-                cell.gripped.iter().map(|it| (it.0, &it.1)).chain([(usize::MAX, &cell.moments)])
-            {
-                (hold, moments.map(|plane| plane.map(|line| line.map(f64::to_bits))))
-                    .hash(&mut hasher);
-            }
-            cell.key = hasher.finish();
-        });
+        }
         grid
     }
 
@@ -111,14 +96,14 @@ impl Grid {
     /// Without the cells that no chain of others joins to a clamp or to one of the `held` nodes, as
     /// a cut may leave an island of stock.
     pub fn without_islands(self, held: &[u64]) -> Self {
-        let (count, mut owners) = (self.cells.len(), HashMap::new());
+        let (count, mut owners) = (self.cells.len(), HashMap::default());
         let mut sets = DisjointSets::new(count + 1);
         owners.extend(held.iter().map(|&node| (node, count)));
         for (index, cell) in self.cells.iter().enumerate() {
             cell.nodes
                 .iter()
                 .for_each(|&node| sets.join(index, *owners.entry(node).or_insert(index)));
-            cell.gripped.iter().for_each(|_| sets.join(index, count));
+            cell.filling.gripped.iter().for_each(|_| sets.join(index, count));
         }
         let joined =
             self.cells.into_iter().enumerate().filter(|it| sets.root(it.0) == sets.root(count));
@@ -128,7 +113,7 @@ impl Grid {
     /// The cell that holds a point, and the point's coordinates in it.
     pub fn locate(&self, point: Vector3) -> Option<(usize, Vector3)> {
         let place = (point - self.lattice.origin) / self.lattice.pitch_mm;
-        let mut sides = (2..=LARGEST.ilog2()).map(|power| 1 << power);
+        let mut sides = (SMALLEST.ilog2()..=LARGEST.ilog2()).map(|power| 1 << power);
         let index = *sides.find_map(|side| {
             self.places
                 .get(&Cube { corner: place.map(|it| it as usize / side * side).into(), side })
@@ -168,8 +153,7 @@ impl Grid {
         if !known.contains_key(&node) {
             let mut leaders = Vec::new();
             match self.largest_beside(node, side) {
-                None => leaders
-                    .push((node.iter().rev().fold(0, |name, &part| name << 20 | part as u64), 1.0)),
+                None => leaders.push((name_of(node), 1.0)),
                 Some(cube) => {
                     let at = Vector3::from_fn(|k, _| {
                         (node[k] - 6 * cube.corner[k]) as f64 / (3.0 * cube.side as f64) - 1.0

@@ -3,7 +3,10 @@
 //! A clamp *grips* a surface, which then moves with its *jaws*: a rigid body on the clamp's springs.
 //! A centre or a steady rest holds only the mean motion of the metal at it.
 
+use std::hash::BuildHasher;
+
 use faer::Mat;
+use foldhash::quality::FixedState;
 
 use super::octree::Cube;
 use super::shape::{self, Moments};
@@ -25,15 +28,22 @@ pub(super) struct Hold {
     grip: Option<Grip>,
 }
 
+/// A hash of all that decides what the clamps grip, and about which points their jaws turn.
+pub(super) fn key_of_clamps(holds: &[Hold]) -> u64 {
+    let clamps =
+        holds.iter().filter(|hold| hold.is_clamp()).map(|it| (it.index, it.point, it.grip));
+    FixedState::default().hash_one(format!("{:?}", clamps.collect::<Vec<_>>()))
+}
+
+/// The nodes whose unknowns are the shift and the turn of a support's jaws. No cell has such names.
+pub(super) fn jaws(support: usize) -> [u64; 2] {
+    [0, 1].map(|k| u64::MAX - 2 * support as u64 - k)
+}
+
 impl Hold {
     pub fn new(index: usize, support: &Support, z_mm: f64) -> Self {
         let Support { kind, springs, grip, .. } = *support;
         Self { index, kind, point: support.point_mm.push(z_mm), springs, grip }
-    }
-
-    /// The nodes whose unknowns are the jaws' shift and their turn. No cell has such names.
-    pub fn jaws(&self) -> [u64; 2] {
-        [0, 1].map(|k| u64::MAX - 2 * self.index as u64 - k)
     }
 
     pub fn is_clamp(&self) -> bool {
@@ -46,7 +56,7 @@ impl Hold {
 
     /// The moments of what a clamp grips in a cell: the surface in its region, or else the whole
     /// section at its z.
-    pub fn gripped(&self, metal: &TriDexel, cube: Cube) -> Option<Box<Moments>> {
+    pub fn gripped(&self, metal: &TriDexel, cube: Cube) -> Option<Moments> {
         let (lattice, bounds) = (&metal.lattice, cube.bounds(&metal.lattice));
         let is_near =
             self.grip.map_or((bounds.low.z..bounds.high.z).contains(&self.point.z), |grip| {
@@ -55,7 +65,7 @@ impl Hold {
         if !self.is_clamp() || !is_near {
             return None;
         }
-        let (mut moments, stride) = (Box::<Moments>::default(), (cube.side / 16).max(1));
+        let (mut moments, stride) = (Moments::default(), (cube.side / 16).max(1));
         let mut add = |point: Vector3, share: f64| {
             let area_mm2 = share * (stride as f64 * lattice.pitch_mm).powi(2);
             shape::add_point(
@@ -113,6 +123,6 @@ impl Hold {
 
     /// A clamp's springs, on its jaws.
     pub fn jaw_springs(&self, size_mm: f64) -> Block {
-        Block { nodes: self.jaws().to_vec(), matrix: self.rates(size_mm) }
+        Block { nodes: jaws(self.index).to_vec(), matrix: self.rates(size_mm) }
     }
 }

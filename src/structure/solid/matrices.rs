@@ -1,9 +1,11 @@
 //! A cell's stiffness and mass, on its unknown nodes.
 
+use std::sync::Arc;
+
 use faer::{Mat, Side};
 
 use super::grid::Cell;
-use super::hold::Hold;
+use super::hold::{Hold, jaws};
 use super::shape::{Element, Moments, full_moments};
 use crate::numerics::Vector3;
 use crate::numerics::condense::Block;
@@ -13,8 +15,17 @@ use crate::stock::Lattice;
 /// The share of the metal's stiffness that the air in a cell is given. It steadies a cell that holds
 /// only a sliver, and stiffens a wall a hundredth as thick as its cell by a thousandth.
 const AIR_SHARE: f64 = 1e-9;
-/// A clamp grips through a layer of the metal that is this share of the cell thick.
-const GRIP_SHARE: f64 = 0.003;
+/// A clamp grips through a layer of the metal that is this share of the cell thick. A rigid grip
+/// would hold more of the cell than its surface.
+const GRIP_SHARE: f64 = 0.03;
+/// The share of the higher strains' energy that is kept, in a quadratic and in a cubic cell.
+const KEPT_SHARES: [f64; 2] = [0.3, 0.1];
+
+pub(super) struct Matrices {
+    /// The metal's, then that of each clamp's grip.
+    pub stiffness: Vec<Block>,
+    pub mass: Arc<Mass>,
+}
 
 /// The mass of a cell, which is the same along each axis.
 pub(super) struct Mass {
@@ -29,7 +40,7 @@ pub(super) fn of(
     lattice: &Lattice,
     material: &Elasticity,
     holds: &[Hold],
-) -> (Vec<Block>, Mass) {
+) -> Matrices {
     let (bounds, coefficients) = (cell.cube.bounds(lattice), cell.coefficients());
     let (half_mm, mu) = (bounds.size().x / 2.0, material.shear_modulus_mpa());
     let lambda = 2.0 * mu * material.poisson_ratio / (1.0 - 2.0 * material.poisson_ratio);
@@ -38,7 +49,7 @@ pub(super) fn of(
         .as_flattened_mut()
         .as_flattened_mut()
         .iter_mut()
-        .zip(cell.moments.as_flattened().as_flattened());
+        .zip(cell.filling.moments.as_flattened().as_flattened());
     pairs.for_each(|(air, metal)| *air = AIR_SHARE * *air + metal);
     let slopes = slope_products(cell.cube.element(), &padded)
         .map(|it| coefficients.transpose() * (it * &coefficients));
@@ -55,21 +66,24 @@ pub(super) fn of(
         }
     }
     let mut blocks = vec![Block { nodes: cell.nodes.clone(), matrix }];
-    for (hold, surface) in &cell.gripped {
-        let rate = material.youngs_modulus_mpa / (2.0 * half_mm * T[2]);
+    let gripped = cell.filling.gripped.iter();
+    for (hold, surface) in
+        gripped.filter_map(|it| Some((holds.iter().find(|hold| hold.index == it.0)?, &it.1)))
+    {
+        let rate = material.youngs_modulus_mpa / (2.0 * half_mm * GRIP_SHARE);
         blocks.push(grip(
             cell,
             &coefficients,
             cell.cube.element().products(surface, [None; 2]) * rate,
-            &holds[*hold],
+            hold,
             bounds.centre(),
             half_mm,
         ));
     }
-    let inertia = cell.cube.element().products(&cell.moments, [None; 2])
+    let inertia = cell.cube.element().products(&cell.filling.moments, [None; 2])
         * (material.density() * half_mm.powi(3));
     let mass = coefficients.transpose() * (inertia * &coefficients);
-    (blocks, Mass { nodes: cell.nodes.clone(), matrix: mass })
+    Matrices { stiffness: blocks, mass: Mass { nodes: cell.nodes.clone(), matrix: mass }.into() }
 }
 
 /// `G_ab` on the monomials, for ab = xx, yy, zz, xy, xz and yz.
@@ -86,7 +100,7 @@ fn slope_products(element: &Element, moments: &Moments) -> [Mat<f64>; 6] {
         overlaps.as_ref().ok()?.L().solve_lower_triangular_in_place(slopes.as_mut());
         Some(slopes)
     });
-    let kept = T[element.degree - 2];
+    let kept = KEPT_SHARES[element.degree - 2];
     [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)].map(|(a, b)| {
         let whole = element.products(moments, [Some(a), Some(b)]);
         match (&projected[a], &projected[b]) {
@@ -95,13 +109,6 @@ fn slope_products(element: &Element, moments: &Moments) -> [Mat<f64>; 6] {
         }
     })
 }
-static T: std::sync::LazyLock<[f64; 3]> = std::sync::LazyLock::new(|| {
-    [
-        super::octree::tune("W2", 0.3),
-        super::octree::tune("W3", 0.1),
-        super::octree::tune("GRIP", 0.03),
-    ]
-});
 
 /// The springs between a cell's surface and a clamp's jaws, which move as one rigid body. `springs`
 /// is their stiffness on the monomials.
@@ -135,5 +142,5 @@ fn grip(
             .flat_map(|j| (0..count + 6).map(move |i| (i, j)))
             .for_each(|(i, j)| matrix[(row(i), row(j))] += own[(i, j)]);
     }
-    Block { nodes: [&cell.nodes[..], &hold.jaws()].concat(), matrix }
+    Block { nodes: [&cell.nodes[..], &jaws(hold.index)].concat(), matrix }
 }

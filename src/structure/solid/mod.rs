@@ -5,6 +5,7 @@
 //! touches. The rest is condensed once ([`chain`]), and serves every later state.
 
 mod chain;
+mod filling;
 mod grid;
 mod hold;
 mod matrices;
@@ -17,7 +18,8 @@ mod store;
 
 use std::sync::Arc;
 
-use self::chain::{Assembly, Link};
+use self::chain::{Assembly, Stores};
+use self::filling::Fillings;
 use self::grid::Grid;
 use self::hold::Hold;
 use self::octree::{LARGEST, WALL};
@@ -34,7 +36,6 @@ use crate::stock::{Lattice, OffsetStock, StockState, StockStates, TriDexel, Whol
 const CELLS_A_CHORD: f64 = 6.0;
 /// A large wheel with small blades gets larger cells, so that its rays fit in memory.
 const MOST_RAYS: f64 = 1e7;
-const MEGABYTE: usize = 1 << 20;
 
 /// The solid model of a workpiece.
 pub(crate) struct SolidModel {
@@ -51,7 +52,8 @@ struct Body {
     span_mm: [f64; 2],
     /// The side of a cell in a thin wall.
     wall_mm: f64,
-    links: Store<u64, Link>,
+    fillings: Fillings,
+    stores: Stores,
 }
 
 impl SolidModel {
@@ -66,13 +68,15 @@ impl SolidModel {
         let (bounds, size) = (part.bounds(stock), part.bounds(stock).size());
         let least_pitch_mm = (size.dot(&size.yzx()) / MOST_RAYS).sqrt();
         let pitch_mm =
-            (part.solid.blade_width_mm() / octree::tune("CELLS", CELLS_A_CHORD) / WALL as f64)
-                .max(least_pitch_mm);
+            (part.solid.blade_width_mm() / CELLS_A_CHORD / WALL as f64).max(least_pitch_mm);
         // The grid stands where the part puts it, whatever the stock, so that all stocks err alike.
-        let (own, step_mm) = (
-            part.solid.mesh().bounds().low.add_scalar(-octree::tune("SHIFT", 0.0)),
-            LARGEST as f64 * pitch_mm,
-        );
+        let (own, step_mm) =
+            (
+                part.solid.mesh().bounds().low.add_scalar(
+                    -std::env::var("SHIFT").map_or(0.0, |it| it.parse::<f64>().unwrap()),
+                ),
+                LARGEST as f64 * pitch_mm,
+            );
         let low = own - (own - bounds.low).map(|it| (it / step_mm).ceil().max(0.0) * step_mm);
         let states = part.states(stock, Lattice::round(&Bounds { low, ..bounds }, pitch_mm));
         let body = Body {
@@ -80,39 +84,36 @@ impl SolidModel {
             material,
             span_mm,
             wall_mm: WALL as f64 * pitch_mm,
-            links: Store::new(600 * MEGABYTE),
+            fillings: Fillings::new(),
+            stores: Stores::new(),
         };
         Self::of(body.into(), supports)
     }
 
     fn of(body: Arc<Body>, supports: &[Support]) -> Self {
-        Self {
-            body,
-            supports: support::with_axial_hold(supports),
-            solved: Store::new(400 * MEGABYTE),
-        }
+        Self { body, supports: support::with_axial_hold(supports), solved: Store::new(400) }
     }
 
     /// Factors any metal on the model's lattice. `state` places the travelling rests, and tells
     /// where the next state is likely to differ.
     pub fn solve(&self, metal: TriDexel, state: StockState) -> Result<Solved> {
         let t0 = std::time::Instant::now();
-        let Body { material, span_mm, wall_mm, links, .. } = &*self.body;
+        let Body { material, span_mm, wall_mm, fillings, stores, .. } = &*self.body;
         let (lattice, patch_mm) = (metal.lattice, wall_mm / 4.0);
         let in_rays = |z_mm: f64| ((z_mm - lattice.origin.z) / lattice.pitch_mm) as usize;
         let placed =
             |(index, it): (usize, &Support)| Some(Hold::new(index, it, it.z_mm(state, *span_mm)?));
         let holds: Vec<Hold> = self.supports.iter().enumerate().filter_map(placed).collect();
-        let grid = Grid::new(&metal, &holds);
+        let grid = Grid::new(lattice, fillings.of(&metal, &holds));
         let t1 = t0.elapsed();
         let (mut jaws, mut rests) = (Vec::new(), Vec::new());
-        for (place, hold) in holds.iter().enumerate() {
+        for hold in &holds {
             let misses = StructureFault::HoldsNothing { support: hold.index };
             if hold.is_clamp() {
                 grid.cells
                     .iter()
-                    .flat_map(|cell| &cell.gripped)
-                    .find(|it| it.0 == place)
+                    .flat_map(|cell| &cell.filling.gripped)
+                    .find(|it| it.0 == hold.index)
                     .ok_or(misses)?;
                 jaws.push(hold.jaw_springs(*wall_mm));
             } else {
@@ -127,9 +128,9 @@ impl SolidModel {
         let grid = grid.without_islands(
             &rests.iter().flat_map(|rest| &rest.1.nodes).copied().collect::<Vec<_>>(),
         );
-        let assembly = Assembly { grid: &grid, material, holds: &holds, jaws, rests };
+        let assembly = Assembly { stores, grid: &grid, material, holds: &holds, jaws, rests };
         let focus = in_rays(state.front_z_mm.clamp(span_mm[0], span_mm[1]));
-        let links = assembly.links(focus, links).ok_or(StructureFault::IllConditioned)?;
+        let links = assembly.links(focus).ok_or(StructureFault::IllConditioned)?;
         if std::env::var("TRACE").is_ok() {
             eprintln!(
                 "  cells {} by side {:?} grid {t1:.0?} all {:.0?} window {} {} MB total {} MB faces {:?}",
@@ -146,30 +147,14 @@ impl SolidModel {
                 links.iter().map(|l| 3 * l.face.nodes.len()).collect::<Vec<_>>()
             );
         }
-        if std::env::var("HIST").is_ok() {
-            let mut h = std::collections::BTreeMap::new();
-            for c in &grid.cells {
-                h.entry(c.cube.corner[2] / 32).or_insert([0; 6])
-                    [c.cube.side.ilog2() as usize - 2] += 1;
-            }
-            for (k, v) in h {
-                eprintln!("{:.1} {v:?}", lattice.place_mm(2, k * 32));
-            }
-        }
         Ok(Solved::new(metal, grid, links, patch_mm))
     }
 }
 
 impl Flexibility for SolidModel {
     fn at(&self, state: StockState) -> Result<Box<dyn ElasticBody + '_>> {
-        let mut fault = StructureFault::IllConditioned;
-        let solve = || {
-            let solved =
-                self.solve(self.body.states.at(state), state).map_err(|it| fault = it).ok()?;
-            Some((solved.own_bytes(), solved))
-        };
-        let solved = self.solved.get_or_make((state.front_z_mm.to_bits(), state.tip_first), solve);
-        Ok(Box::new(solved.ok_or(fault)?))
+        let solve = || self.solve(self.body.states.at(state), state).map(|it| (it.own_bytes(), it));
+        Ok(Box::new(self.solved.try_get((state.front_z_mm.to_bits(), state.tip_first), solve)?))
     }
 
     fn fronts(&self) -> Vec<f64> {

@@ -3,15 +3,15 @@
 //! With `K = L L^T`, the compliance between two loads is the product of their *half solutions*
 //! `L^-1 f`. A load near the cut reaches few columns of L, so its half solution is short.
 
-use std::collections::HashMap;
 use std::f64::consts::TAU;
 use std::sync::{Arc, OnceLock};
 
 use faer::{Mat, MatRef};
+use foldhash::HashMap;
 use nalgebra::{Matrix6, Vector6};
 
 use super::chain::Link;
-use super::grid::Grid;
+use super::grid::{Grid, place_of};
 use super::patch::{self, Patch, rigid_motion};
 use crate::numerics::{Bounds, Matrix3, Vector3, lanczos};
 use crate::stock::TriDexel;
@@ -79,7 +79,7 @@ impl Solved {
 
     /// The memory that it does not share with other states, less that of its probes.
     pub(super) fn own_bytes(&self) -> usize {
-        self.links.last().map_or(0, |window| window.0.bytes()) + 4000 * self.grid.cells.len()
+        self.links.last().map_or(0, |window| window.0.bytes()) + 2000 * self.grid.cells.len()
     }
 
     fn forward(&self, mut loads: Mat<f64>) -> Mat<f64> {
@@ -191,20 +191,16 @@ impl ElasticBody for Solved {
 
     /// The greatest eigenvalues of `L^-1 M L^-T` are `1 / omega^2`.
     fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
-        let (inertia, width) = (self.inertia(), super::octree::tune("WIDTH", 6.0) as usize);
+        let (inertia, width) = (self.inertia(), count.min(7) + 3);
         // The start is the response to smooth motions: along each axis, times a slow wave.
         let mut waves = Mat::zeros(self.unknowns(), width);
+        let wave =
+            |seed: f64| (Vector3::new(1.0, 2.3, 3.7).map(|it| 6.0 * (it * seed).sin()), seed);
+        let shapes: Vec<_> = (1..=3 * width).map(|seed| wave(seed as f64)).collect();
         for (&node, &row) in &self.rows {
-            let place = Vector3::from_fn(|k, _| {
-                (node >> (20 * k) & 0xf_ffff) as f64 / (6 * self.metal.lattice.counts[k]) as f64
-            });
-            for (k, axis) in (0..width).flat_map(|k| (0..3).map(move |axis| (k, axis))) {
-                let seed = (1 + 3 * k + axis) as f64;
-                waves[(row as usize + axis, k)] =
-                    (place.dot(&Vector3::new(seed.sin(), (2.3 * seed).sin(), (3.7 * seed).sin()))
-                        * 6.0
-                        + seed)
-                        .sin();
+            let place = place_of(node, &self.metal.lattice);
+            for (k, (rates, phase)) in shapes.iter().enumerate() {
+                waves[(row as usize + k % 3, k / 3)] = (place.dot(rates) + phase).sin();
             }
         }
         let apply =
