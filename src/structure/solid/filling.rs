@@ -17,6 +17,7 @@ const LEAST_SHARE: f64 = 1e-5;
 
 pub(super) struct Filling {
     pub cube: Cube,
+    pub degree: usize,
     pub moments: Moments,
     /// For each clamp that grips it, by the support's index, the moments of the surface gripped.
     pub gripped: Vec<(usize, Moments)>,
@@ -27,7 +28,7 @@ pub(super) struct Filling {
 /// Each is known by its cube, the fingerprint of the metal that decides it, and the clamps.
 pub(super) struct Fillings {
     fates: Store<(Cube, u64, u64), Fate>,
-    cells: Store<(Cube, usize, u64, u64), Filling>,
+    cells: Store<(Cube, [usize; 2], u64, u64), Filling>,
 }
 
 impl Fillings {
@@ -47,10 +48,11 @@ impl Fillings {
                 {
                     Fate::Empty => {}
                     Fate::Split => pending.extend(cube.eighths()),
-                    Fate::Cell { axis } => {
-                        let key = (cube, axis, prints.of(cube.levels(0)), clamps);
+                    Fate::Cell { axis, degree } => {
+                        let key = (cube, [axis, degree], prints.of(cube.levels(0)), clamps);
                         cells.push(
-                            self.cells.get(key, || (0, Filling::of(metal, cube, axis, holds))),
+                            self.cells
+                                .get(key, || (0, Filling::of(metal, cube, axis, degree, holds))),
                         );
                     }
                 }
@@ -62,15 +64,15 @@ impl Fillings {
 }
 
 impl Filling {
-    fn of(metal: &TriDexel, cube: Cube, axis: usize, holds: &[Hold]) -> Self {
+    fn of(metal: &TriDexel, cube: Cube, axis: usize, degree: usize, holds: &[Hold]) -> Self {
         let moments = moments::of_metal(metal, cube, axis);
         let gripped: Vec<_> =
             holds.iter().filter_map(|it| Some((it.index, it.gripped(metal, cube)?))).collect();
         let mut hasher = DefaultHasher::new();
-        (cube, (!gripped.is_empty()).then(|| hold::key_of_clamps(holds))).hash(&mut hasher);
+        (cube, degree, (!gripped.is_empty()).then(|| hold::key_of_clamps(holds))).hash(&mut hasher);
         for moments in gripped.iter().map(|it| &it.1).chain([&moments]) {
             moments.map(|plane| plane.map(|line| line.map(f64::to_bits))).hash(&mut hasher);
         }
-        Self { cube, moments, gripped, key: hasher.finish() }
+        Self { cube, degree, moments, gripped, key: hasher.finish() }
     }
 }

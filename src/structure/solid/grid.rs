@@ -1,8 +1,9 @@
 //! The cells of one stock state, and the nodes that they share.
 //!
-//! A node is named by its place. Where a small cell meets a larger one, its nodes *hang*: they
-//! follow the larger cell's displacement, so that no gap opens, and are no unknowns.
+//! A node is named by its place. Where a cell meets a *coarser* one, which is larger or else of lower
+//! degree, its nodes *hang*: they follow that cell, so that no gap opens, and are no unknowns.
 
+use std::cmp::Reverse;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
@@ -12,12 +13,14 @@ use rayon::prelude::*;
 
 use super::filling::Filling;
 use super::octree::{Cube, LARGEST, SMALLEST};
-use super::shape::NODES;
+use super::shape::{Element, NODES};
 use crate::numerics::{DisjointSets, Vector3};
 use crate::stock::Lattice;
 
 /// A node's place, in sixths of the rays' pitch.
 type Place = [usize; 3];
+/// For each node, the unknown nodes that it follows, and by what weights.
+type Leaders = HashMap<Place, Vec<(u64, f64)>>;
 const PLACE_BITS: usize = 20;
 
 fn name_of(node: Place) -> u64 {
@@ -42,14 +45,26 @@ pub(super) struct Cell {
 }
 
 impl Cell {
+    pub fn element(&self) -> &'static Element {
+        Element::of_degree(self.filling.degree)
+    }
+
+    fn own_nodes(&self) -> impl Iterator<Item = Place> {
+        let Cube { corner, side } = self.cube;
+        self.element()
+            .nodes
+            .iter()
+            .map(move |sixths| [0, 1, 2].map(|k| 6 * corner[k] + sixths[k] * side))
+    }
+
     /// Column k has the monomials' coefficients for a unit displacement of unknown node k.
     pub fn coefficients(&self) -> Mat<f64> {
-        let mut coefficients = Mat::zeros(self.cube.element().nodes.len(), self.nodes.len());
+        let mut coefficients = Mat::zeros(self.element().nodes.len(), self.nodes.len());
         for &(own, unknown, weight) in &self.weights {
             let terms = coefficients
                 .col_as_slice_mut(unknown)
                 .iter_mut()
-                .zip(self.cube.element().coefficients.col_as_slice(own));
+                .zip(self.element().coefficients.col_as_slice(own));
             terms.for_each(|(sum, term)| *sum += weight * term);
         }
         coefficients
@@ -74,7 +89,7 @@ impl Grid {
         let mut grid = Self::of(lattice, fillings.into_iter().map(bare).collect());
         let linked = |cells: &[Cell]| {
             let mut known = HashMap::default();
-            cells.iter().map(|cell| grid.links(cell.cube, &mut known)).collect::<Vec<_>>()
+            cells.iter().map(|cell| grid.links(cell, &mut known)).collect::<Vec<_>>()
         };
         let links: Vec<_> = grid.cells.par_chunks(512).flat_map_iter(linked).collect();
         for (cell, (nodes, weights)) in grid.cells.iter_mut().zip(links) {
@@ -123,15 +138,12 @@ impl Grid {
     }
 
     /// A cell's unknown nodes, and their weights in its own.
-    fn links(
-        &self,
-        cube: Cube,
-        known: &mut HashMap<Place, Vec<(u64, f64)>>,
-    ) -> (Vec<u64>, Vec<(usize, usize, f64)>) {
+    fn links(&self, cell: &Cell, known: &mut Leaders) -> (Vec<u64>, Vec<(usize, usize, f64)>) {
         let mut links = Vec::with_capacity(NODES);
-        for (own, sixths) in cube.element().nodes.iter().enumerate() {
-            let leaders = self.leaders(node_of(cube, sixths), cube.side, known);
-            links.extend(leaders.iter().map(|&(node, weight)| (own, node, weight)));
+        for (own, node) in cell.own_nodes().enumerate() {
+            links.extend(
+                self.leaders(node, cell, known).iter().map(|&(node, weight)| (own, node, weight)),
+            );
         }
         let mut nodes: Vec<u64> = links.iter().map(|link| link.1).collect();
         nodes.sort_unstable();
@@ -143,29 +155,20 @@ impl Grid {
         (nodes, weights)
     }
 
-    /// The unknown nodes that a node of a cell of this side follows; itself, if it does not hang.
-    fn leaders<'a>(
-        &self,
-        node: Place,
-        side: usize,
-        known: &'a mut HashMap<Place, Vec<(u64, f64)>>,
-    ) -> &'a [(u64, f64)] {
+    /// The unknown nodes that a node of a cell follows; itself, if it does not hang.
+    fn leaders<'a>(&self, node: Place, cell: &Cell, known: &'a mut Leaders) -> &'a [(u64, f64)] {
         if !known.contains_key(&node) {
             let mut leaders = Vec::new();
-            match self.largest_beside(node, side) {
+            match self.coarsest_beside(node, cell) {
                 None => leaders.push((name_of(node), 1.0)),
-                Some(cube) => {
+                Some(coarse) => {
+                    let Cube { corner, side } = coarse.cube;
                     let at = Vector3::from_fn(|k, _| {
-                        (node[k] - 6 * cube.corner[k]) as f64 / (3.0 * cube.side as f64) - 1.0
+                        (node[k] - 6 * corner[k]) as f64 / (3.0 * side as f64) - 1.0
                     });
-                    for (sixths, share) in cube
-                        .element()
-                        .nodes
-                        .iter()
-                        .zip(cube.element().shapes(at))
-                        .filter(|it| it.1.abs() > 1e-9)
-                    {
-                        let further = self.leaders(node_of(cube, sixths), cube.side, known);
+                    let shares = coarse.own_nodes().zip(coarse.element().shapes(at));
+                    for (its_node, share) in shares.filter(|it| it.1.abs() > 1e-9) {
+                        let further = self.leaders(its_node, coarse, known);
                         leaders.extend(
                             further.iter().map(|&(leader, weight)| (leader, weight * share)),
                         );
@@ -177,25 +180,28 @@ impl Grid {
         &known[&node]
     }
 
-    /// The largest cell, of more than this side, that a node lies on.
-    fn largest_beside(&self, node: Place, side: usize) -> Option<Cube> {
-        let sides = (side.ilog2() + 1..=LARGEST.ilog2()).rev().map(|power| 1 << power);
-        sides.filter(|side| node.iter().any(|it| it % (6 * side) == 0)).find_map(|side| {
-            let steps = node.map(|it| it / (6 * side));
-            let is_possible = |k: &usize| {
-                (0..3).all(|axis| {
-                    k >> axis & 1 == 0 || steps[axis] > 0 && node[axis].is_multiple_of(6 * side)
-                })
-            };
-            let cube = |k: usize| Cube {
-                corner: [0, 1, 2].map(|axis| (steps[axis] - (k >> axis & 1)) * side),
-                side,
-            };
-            (0..8).filter(is_possible).map(cube).find(|cube| self.places.contains_key(cube))
-        })
+    /// The coarsest cell that a node lies on, if that is coarser than the node's own `cell`.
+    fn coarsest_beside(&self, node: Place, cell: &Cell) -> Option<&Cell> {
+        let coarseness = |it: &Cell| (it.cube.side, Reverse(it.filling.degree));
+        let least = cell.cube.side.ilog2() + u32::from(cell.filling.degree == 2);
+        let sides = (least..=LARGEST.ilog2()).rev().map(|power| 1 << power);
+        let coarsest =
+            sides.filter(|side| node.iter().any(|it| it % (6 * side) == 0)).find_map(|side| {
+                let steps = node.map(|it| it / (6 * side));
+                let is_possible = |k: &usize| {
+                    (0..3).all(|axis| {
+                        k >> axis & 1 == 0 || steps[axis] > 0 && node[axis].is_multiple_of(6 * side)
+                    })
+                };
+                let cube = |k: usize| Cube {
+                    corner: [0, 1, 2].map(|axis| (steps[axis] - (k >> axis & 1)) * side),
+                    side,
+                };
+                let beside = (0..8)
+                    .filter(is_possible)
+                    .filter_map(|k| Some(&self.cells[*self.places.get(&cube(k))?]));
+                beside.max_by_key(|it| coarseness(it))
+            });
+        coarsest.filter(|it| coarseness(it) > coarseness(cell))
     }
-}
-
-fn node_of(cube: Cube, sixths: &[usize; 3]) -> Place {
-    [0, 1, 2].map(|k| 6 * cube.corner[k] + sixths[k] * cube.side)
 }

@@ -51,7 +51,7 @@ pub(super) fn of(
         .iter_mut()
         .zip(cell.filling.moments.as_flattened().as_flattened());
     pairs.for_each(|(air, metal)| *air = AIR_SHARE * *air + metal);
-    let slopes = slope_products(cell.cube.element(), &padded)
+    let slopes = slope_products(cell.element(), &padded)
         .map(|it| coefficients.transpose() * (it * &coefficients));
     let mut matrix = Mat::zeros(3 * cell.nodes.len(), 3 * cell.nodes.len());
     for (j, i) in (0..cell.nodes.len()).flat_map(|j| (j..cell.nodes.len()).map(move |i| (j, i))) {
@@ -74,13 +74,13 @@ pub(super) fn of(
         blocks.push(grip(
             cell,
             &coefficients,
-            cell.cube.element().products(surface, [None; 2]) * rate,
+            cell.element().products(surface, [None; 2]) * rate,
             hold,
             bounds.centre(),
             half_mm,
         ));
     }
-    let inertia = cell.cube.element().products(&cell.filling.moments, [None; 2])
+    let inertia = cell.element().products(&cell.filling.moments, [None; 2])
         * (material.density() * half_mm.powi(3));
     let mass = coefficients.transpose() * (inertia * &coefficients);
     Matrices { stiffness: blocks, mass: Mass { nodes: cell.nodes.clone(), matrix: mass }.into() }

@@ -91,7 +91,7 @@ impl SolidModel {
     }
 
     fn of(body: Arc<Body>, supports: &[Support]) -> Self {
-        Self { body, supports: support::with_axial_hold(supports), solved: Store::new(400) }
+        Self { body, supports: support::with_axial_hold(supports), solved: Store::new(250) }
     }
 
     /// Factors any metal on the model's lattice. `state` places the travelling rests, and tells

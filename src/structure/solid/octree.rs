@@ -7,7 +7,6 @@
 use std::ops::Range;
 
 use super::hold::Hold;
-use super::shape::Element;
 use crate::numerics::{Bounds, Vector3};
 use crate::stock::{Lattice, TriDexel};
 
@@ -38,6 +37,7 @@ pub(super) enum Fate {
     /// It is a cell, whose metal the rays along this axis measure best.
     Cell {
         axis: usize,
+        degree: usize,
     },
 }
 
@@ -72,11 +72,6 @@ impl Cube {
         Bounds { low, high: low.add_scalar(self.side as f64 * lattice.pitch_mm) }
     }
 
-    /// Small cells stand only at corners, where their count matters more than their degree.
-    pub fn element(&self) -> &'static Element {
-        Element::of_degree(if self.side < WALL { 2 } else { 3 })
-    }
-
     /// Its levels of z, and `sides` of its sides more each way.
     pub fn levels(&self, sides: usize) -> Range<usize> {
         self.corner[2].saturating_sub(sides * self.side + 1)
@@ -109,7 +104,9 @@ impl Cube {
         }
         // A face that runs along the rays is known only to their pitch, so they cross the thinnest wall.
         let weight = |it: &Sample| it.normal.abs() / it.thickness_mm.min(2.0 * side_mm);
-        Fate::Cell { axis: within().map(weight).sum::<Vector3>().imax() }
+        // Only a wall that is thin for its cell needs cubics, and at corners cells are small.
+        let degree = if self.side >= WALL && thinnest_mm < side_mm { 3 } else { 2 };
+        Fate::Cell { axis: within().map(weight).sum::<Vector3>().imax(), degree }
     }
 
     /// The surface in and round the cube; `None` if no metal is there.

@@ -74,16 +74,14 @@ impl Patch {
             let share = shares.entry(cell).or_insert([[0.0; 4]; NODES]);
             let lever = [1.0, point.x - centre.x, point.y - centre.y, point.z - centre.z]
                 .map(|it| it * volume);
-            for (sums, term) in share.iter_mut().zip(grid.cells[cell].cube.element().terms(at)) {
+            for (sums, term) in share.iter_mut().zip(grid.cells[cell].element().terms(at)) {
                 sums.iter_mut().zip(lever).for_each(|(sum, lever)| *sum += term * lever);
             }
         }
         let (fit, mut by_node) = (inertia.cholesky()?.inverse(), BTreeMap::new());
         for (cell, share) in shares {
             let on_nodes = grid.cells[cell].coefficients().transpose()
-                * Mat::from_fn(grid.cells[cell].cube.element().nodes.len(), 4, |term, k| {
-                    share[term][k]
-                });
+                * Mat::from_fn(grid.cells[cell].element().nodes.len(), 4, |term, k| share[term][k]);
             for (&node, row) in grid.cells[cell].nodes.iter().zip(on_nodes.row_iter()) {
                 let mut motion = rigid_motion(Vector3::new(row[1], row[2], row[3]));
                 motion.fixed_columns_mut::<3>(0).scale_mut(row[0]);
