@@ -90,6 +90,33 @@ pub(crate) trait Flexibility: Send + Sync {
 
     /// The model of the same blade on other supports, at little cost.
     fn with_supports(&self, supports: &[Support]) -> Result<Box<dyn Flexibility>>;
+
+    /// For states that follow one another: the compliance at some points of each, and its lowest
+    /// `modes` frequencies.
+    fn sweep(&self, states: &[(StockState, Vec<Vector3>)], modes: usize) -> Result<Vec<Swept>> {
+        let swept = |(state, points): &(StockState, Vec<Vector3>)| {
+            let body = self.at(*state)?;
+            let frequencies_hz = body
+                .modes_within(modes, SWEEP_TOLERANCE)?
+                .iter()
+                .map(|it| it.frequency_hz)
+                .collect();
+            Ok(Swept {
+                compliances: points.iter().map(|&it| body.compliance(it, it)).collect(),
+                frequencies_hz,
+            })
+        };
+        states.iter().map(swept).collect()
+    }
+}
+
+/// The share to which a sweep settles each frequency squared.
+const SWEEP_TOLERANCE: f64 = 0.005;
+
+/// One state of a [`Flexibility::sweep`].
+pub(crate) struct Swept {
+    pub compliances: Vec<Matrix3>,
+    pub frequencies_hz: Vec<f64>,
 }
 
 /// A supported body, solved in one state.

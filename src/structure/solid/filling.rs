@@ -44,7 +44,7 @@ impl Fillings {
             while let Some(cube) = pending.pop() {
                 match *self
                     .fates
-                    .get((cube, prints.of(cube.levels(3)), clamps), || (0, cube.fate(metal, holds)))
+                    .get((cube, prints.of(cube.levels(4)), clamps), || (0, cube.fate(metal, holds)))
                 {
                     Fate::Empty => {}
                     Fate::Split => pending.extend(cube.eighths()),

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::filling::Filling;
 use super::octree::{Cube, LARGEST, SMALLEST};
 use super::shape::{Element, NODES};
-use crate::numerics::{DisjointSets, Vector3};
+use crate::numerics::{Bounds, DisjointSets, Vector3};
 use crate::stock::Lattice;
 
 /// A node's place, in sixths of the rays' pitch.
@@ -27,10 +27,13 @@ fn name_of(node: Place) -> u64 {
     node.iter().rev().fold(0, |name, &part| name << PLACE_BITS | part as u64)
 }
 
-/// A node's place as shares of the lattice's size.
+fn place(node: u64) -> Place {
+    [0, 1, 2].map(|axis| (node >> (PLACE_BITS * axis)) as usize & ((1 << PLACE_BITS) - 1))
+}
+
+/// From the lattice's origin to a node, in millimetres.
 pub(super) fn place_of(node: u64, lattice: &Lattice) -> Vector3 {
-    let part = |axis: usize| node >> (PLACE_BITS * axis) & ((1 << PLACE_BITS) - 1);
-    Vector3::from_fn(|axis, _| part(axis) as f64 / (6 * lattice.counts[axis]) as f64)
+    Vector3::from(place(node).map(|it| it as f64 * lattice.pitch_mm / 6.0))
 }
 
 pub(super) struct Cell {
@@ -135,6 +138,22 @@ impl Grid {
         })?;
         let bounds = self.cells[index].cube.bounds(&self.lattice);
         Some((index, (point - bounds.centre()) * (2.0 / bounds.size().x)))
+    }
+
+    /// The weights of the unknown nodes in the displacement at another grid's node; none in the air.
+    pub fn weights_at(&self, node: u64) -> Vec<(u64, f64)> {
+        let point = self.lattice.origin + place_of(node, &self.lattice);
+        let beside = Bounds::of([point]).grown(1e-6 * self.lattice.pitch_mm).corners();
+        let Some((index, at)) = beside.into_iter().find_map(|it| self.locate(it)) else {
+            return Vec::new();
+        };
+        let (cell, shapes) =
+            (&self.cells[index], self.cells[index].element().shapes(at).collect::<Vec<_>>());
+        let weights = cell
+            .weights
+            .iter()
+            .map(|&(own, unknown, weight)| (cell.nodes[unknown], weight * shapes[own]));
+        weights.filter(|it| it.1.abs() > 1e-5).collect()
     }
 
     /// A cell's unknown nodes, and their weights in its own.

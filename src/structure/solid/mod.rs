@@ -26,9 +26,11 @@ use self::octree::{LARGEST, WALL};
 use self::patch::Patch;
 use self::solved::Solved;
 use self::store::Store;
-use super::{ElasticBody, Flexibility, Result, StructureFault, Support, support};
+use super::{
+    ElasticBody, Flexibility, Result, SWEEP_TOLERANCE, StructureFault, Support, Swept, support,
+};
 use crate::numerics::condense::Block;
-use crate::numerics::{Bounds, spaced};
+use crate::numerics::{Bounds, Vector3, spaced};
 use crate::part::Elasticity;
 use crate::stock::{Lattice, OffsetStock, StockState, StockStates, TriDexel, WholePart};
 
@@ -161,6 +163,21 @@ impl Flexibility for SolidModel {
         let [root, tip] = self.body.span_mm;
         spaced(root, tip, ((tip - root) / self.body.wall_mm).ceil().clamp(12.0, 32.0) as usize)
             .collect()
+    }
+
+    fn sweep(&self, states: &[(StockState, Vec<Vector3>)], modes: usize) -> Result<Vec<Swept>> {
+        let (mut swept, mut last) = (Vec::new(), None);
+        for (state, points) in states {
+            let solved = self.solve(self.body.states.at(*state), *state)?;
+            let vibrations =
+                solved.vibrations(modes, SWEEP_TOLERANCE, last.as_ref().map(|(a, b)| (a, b)))?;
+            swept.push(Swept {
+                compliances: solved.compliances(points),
+                frequencies_hz: vibrations.frequencies_hz.clone(),
+            });
+            last = Some((solved, vibrations));
+        }
+        Ok(swept)
     }
 
     fn with_supports(&self, supports: &[Support]) -> Result<Box<dyn Flexibility>> {

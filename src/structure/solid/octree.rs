@@ -15,8 +15,9 @@ pub(super) const SMALLEST: usize = 8;
 pub(super) const WALL: usize = 32;
 pub(super) const LARGEST: usize = 128;
 
-/// In thicknesses of the wall: the largest side of a cube in bulk metal or at an inner corner, and
-/// the largest in a thin wall before it locks.
+/// The largest side of a cube in thicknesses of the wall: at an inner corner, in bulk metal, and in a
+/// thin wall before it locks.
+const AT_NOTCH: f64 = 0.4;
 const STOUT: f64 = 0.6;
 const SLENDER: f64 = 12.0;
 /// The surface is sampled this share of a cube's side beyond it, so that cells grow gradually.
@@ -78,7 +79,7 @@ impl Cube {
             ..self.corner[2] + (sides + 1) * self.side + 1
     }
 
-    /// No metal beyond [`Self::levels`] of 3 has a say in it.
+    /// No metal beyond [`Self::levels`] of 4 has a say in it.
     pub fn fate(&self, metal: &TriDexel, holds: &[Hold]) -> Fate {
         let bounds = self.bounds(&metal.lattice);
         let Some(samples) = self.samples(metal, &bounds) else { return Fate::Empty };
@@ -114,14 +115,16 @@ impl Cube {
         let side_mm = bounds.size().x;
         let (reach, mut samples, mut has_metal) =
             (bounds.grown(REACH * side_mm), Vec::new(), false);
+        // Close enough not to miss a trailing edge.
+        let stride = if self.side > WALL { self.side / 8 } else { self.side / 4 };
         for axis in 0..3 {
-            metal.visit(&reach, axis, self.side / 4, |ray, stretch| {
+            metal.visit(&reach, axis, stride, |ray, stretch| {
                 let ([from, to], normals) =
                     (stretch.ends_mm, stretch.normals.map(|it| it.cast::<f64>()));
                 let at = |along_mm: f64| metal.lattice.point(axis, ray, along_mm);
                 has_metal = has_metal
                     || bounds.distance(at(bounds.centre()[axis].clamp(from, to))) < side_mm / 4.0;
-                let is_wall = normals[0].dot(&normals[1]) < -0.7 && to - from < 2.4 * side_mm;
+                let is_wall = normals[0].dot(&normals[1]) < -0.7 && to - from < 3.5 * side_mm;
                 // A face is sampled by the rays that meet it most squarely.
                 for (end_mm, normal) in [from, to].into_iter().zip(normals) {
                     if (reach.low[axis]..reach.high[axis]).contains(&end_mm)
@@ -147,19 +150,17 @@ impl Cube {
     ) -> bool {
         const SHALLOW: f64 = 0.15;
         let side_mm = bounds.size().x;
-        let (half_wall_mm, around) =
-            (side_mm * (WALL / 2) as f64 / self.side as f64, bounds.grown(0.1 * side_mm));
+        let half_wall_mm = side_mm * (WALL / 2) as f64 / self.side as f64;
         let mut walls =
-            samples.iter().filter(|it| side_mm > STOUT * it.thickness_mm && !is_gripped(it));
+            samples.iter().filter(|it| side_mm > AT_NOTCH * it.thickness_mm && !is_gripped(it));
         walls.any(|wall| {
             let depth_mm = SHALLOW * wall.thickness_mm.clamp(side_mm / 2.0, side_mm);
             let near = bounds.grown(wall.thickness_mm.max(half_wall_mm).min(REACH * side_mm));
             let is_notch = |other: &Sample| {
                 let (apart, cosine) = (other.point - wall.point, wall.normal.dot(&other.normal));
                 let ahead_mm = -apart.dot(&other.normal);
-                // One cell would tie two faces together across a gap, as if they met.
-                let is_bridged =
-                    cosine < -0.3 && around.contains(wall.point) && around.contains(other.point);
+                // Cells that share nodes would tie two faces together across a gap, as if they met.
+                let is_bridged = cosine < -0.3;
                 let corner = wall.point
                     + (wall.normal * cosine - other.normal) * (ahead_mm / (1.0 - cosine * cosine));
                 cosine < 0.75

@@ -3,19 +3,21 @@
 //! With `K = L L^T`, the compliance between two loads is the product of their *half solutions*
 //! `L^-1 f`. A load near the cut reaches few columns of L, so its half solution is short.
 
-use std::f64::consts::TAU;
+mod vibration;
+
 use std::sync::{Arc, OnceLock};
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 use foldhash::HashMap;
 use nalgebra::{Matrix6, Vector6};
 
+use self::vibration::Vibrations;
 use super::chain::Link;
-use super::grid::{Grid, place_of};
+use super::grid::Grid;
 use super::patch::{self, Patch, rigid_motion};
-use crate::numerics::{Bounds, Matrix3, Vector3, lanczos};
+use crate::numerics::{Bounds, Matrix3, Vector3};
 use crate::stock::TriDexel;
-use crate::structure::{ElasticBody, Mode, Result, StructureFault};
+use crate::structure::{ElasticBody, Mode, Result};
 
 /// Patches stand on a cubic grid, and a point takes the nearest.
 type Site = [i64; 3];
@@ -73,7 +75,7 @@ impl Solved {
         }
     }
 
-    pub fn unknowns(&self) -> usize {
+    fn unknowns(&self) -> usize {
         3 * self.rows.len()
     }
 
@@ -118,17 +120,37 @@ impl Solved {
         nodes.iter().flat_map(|node| (0..3).map(|axis| self.rows[node] as usize + axis))
     }
 
+    /// Finds the half solutions that these probes lack, all in one pass.
+    fn solve_halves(&self, probes: &[&Probe]) {
+        let lacking: Vec<&Probe> =
+            probes.iter().copied().filter(|it| it.half.get().is_none()).collect();
+        if lacking.is_empty() {
+            return;
+        }
+        let mut loads = Mat::zeros(self.unknowns(), 6 * lacking.len());
+        for (index, Probe { patch, .. }) in lacking.iter().enumerate() {
+            let rows = self.rows_of(&patch.nodes).zip(patch.loads.row_iter());
+            rows.for_each(|(row, it)| loads.row_mut(row).subcols_mut(6 * index, 6).copy_from(it));
+        }
+        let halves = self.forward(loads);
+        for (index, probe) in lacking.iter().enumerate() {
+            let rows = (0..).zip(halves.subcols(6 * index, 6).row_iter());
+            let rows = rows.map(|(row, it)| (row, Vector6::from_fn(|k, _| it[k])));
+            probe.half.get_or_init(|| rows.filter(|it| it.1 != Vector6::zeros()).collect());
+        }
+    }
+
     fn half<'a>(&self, probe: &'a Probe) -> &'a [(u32, Vector6<f64>)] {
-        probe.half.get_or_init(|| {
-            let mut loads = Mat::zeros(self.unknowns(), 6);
-            self.rows_of(&probe.patch.nodes)
-                .zip(probe.patch.loads.row_iter())
-                .for_each(|(row, it)| loads.row_mut(row).copy_from(it));
-            let half = self.forward(loads);
-            let rows =
-                (0..).zip(half.row_iter()).map(|(row, it)| (row, Vector6::from_fn(|k, _| it[k])));
-            rows.filter(|it| it.1 != Vector6::zeros()).collect()
-        })
+        self.solve_halves(&[probe]);
+        probe.half.get().map_or(&[], Vec::as_slice)
+    }
+
+    /// The compliance at each point, at less cost than one by one.
+    pub(super) fn compliances(&self, points: &[Vector3]) -> Vec<Matrix3> {
+        let probes: Vec<Arc<Probe>> =
+            points.iter().filter_map(|&it| self.probe(self.site(it))).collect();
+        self.solve_halves(&probes.iter().map(|it| &**it).collect::<Vec<_>>());
+        points.iter().map(|&point| self.compliance(point, point)).collect()
     }
 
     /// The shift and turn of one patch, for unit forces and moments on another.
@@ -141,35 +163,6 @@ impl Solved {
             }
         }
         sum
-    }
-
-    /// Each cell's first rows and its mass, to apply the mass matrix.
-    fn inertia(&self) -> impl Fn(MatRef<f64>) -> Mat<f64> {
-        let masses = self.links.iter().flat_map(|link| &link.0.masses);
-        let masses: Vec<_> = masses
-            .map(|it| {
-                (
-                    it.nodes.iter().map(|node| self.rows[node] as usize).collect::<Vec<_>>(),
-                    &it.matrix,
-                )
-            })
-            .collect();
-        move |motions| {
-            let mut forces = Mat::zeros(motions.nrows(), motions.ncols());
-            for (rows, mass) in &masses {
-                let own = *mass
-                    * Mat::from_fn(rows.len(), 3 * motions.ncols(), |node, k| {
-                        motions[(rows[node] + k % 3, k / 3)]
-                    });
-                for k in 0..own.ncols() {
-                    let column = forces.col_as_slice_mut(k / 3);
-                    rows.iter()
-                        .zip(own.col_as_slice(k))
-                        .for_each(|(row, force)| column[row + k % 3] += force);
-                }
-            }
-            forces
-        }
     }
 }
 
@@ -189,43 +182,22 @@ impl ElasticBody for Solved {
             * rigid_motion(loaded - pushed.patch.centre).transpose()
     }
 
-    /// The greatest eigenvalues of `L^-1 M L^-T` are `1 / omega^2`.
     fn modes_within(&self, count: usize, tolerance: f64) -> Result<Vec<Mode<'_>>> {
-        let (inertia, width) = (self.inertia(), count.min(7) + 3);
-        // The start is the response to smooth motions: along each axis, times a slow wave.
-        let mut waves = Mat::zeros(self.unknowns(), width);
-        let wave =
-            |seed: f64| (Vector3::new(1.0, 2.3, 3.7).map(|it| 6.0 * (it * seed).sin()), seed);
-        let shapes: Vec<_> = (1..=3 * width).map(|seed| wave(seed as f64)).collect();
-        for (&node, &row) in &self.rows {
-            let place = place_of(node, &self.metal.lattice);
-            for (k, (rates, phase)) in shapes.iter().enumerate() {
-                waves[(row as usize + k % 3, k / 3)] = (place.dot(rates) + phase).sin();
-            }
-        }
-        let apply =
-            |halves: MatRef<f64>| self.forward(inertia(self.backward(halves.to_owned()).as_ref()));
-        let (values, halves) = lanczos::greatest(
-            self.forward(inertia(waves.as_ref())),
-            count,
-            tolerance.min(1e-2),
-            apply,
-        )
-        .ok_or(StructureFault::IllConditioned)?;
-        let shapes = Arc::new((OnceLock::new(), halves));
-        let mode = |(index, value): (usize, f64)| {
+        let Vibrations { frequencies_hz, shapes } = self.vibrations(count, tolerance, None)?;
+        let shapes = Arc::new(shapes);
+        let mode = |(index, frequency_hz): (usize, f64)| {
             let shapes = shapes.clone();
             let shape = move |point: Vector3| {
                 let Some(probe) = self.probe(self.site(point)) else { return Vector3::zeros() };
-                let shape = shapes.0.get_or_init(|| self.backward(shapes.1.clone())).col(index);
+                let shape = shapes.col(index);
                 let each = self.rows_of(&probe.patch.nodes).zip(probe.patch.loads.row_iter());
                 let motion: Vector6<f64> =
                     each.map(|(row, loads)| Vector6::from_fn(|k, _| loads[k] * shape[row])).sum();
-                rigid_motion(point - probe.patch.centre) * motion / value.sqrt()
+                rigid_motion(point - probe.patch.centre) * motion
             };
-            Mode { frequency_hz: 1.0 / value.sqrt() / TAU, shape: Box::new(shape) }
+            Mode { frequency_hz, shape: Box::new(shape) }
         };
-        Ok(values.into_iter().enumerate().map(mode).collect())
+        Ok(frequencies_hz.into_iter().enumerate().map(mode).collect())
     }
 }
 
