@@ -7,11 +7,10 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::sparse::linalg::amd;
 use faer::sparse::linalg::cholesky::{simplicial, supernodal};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 /// A symmetric matrix on some nodes. Node k has the rows from `3 k`.
 pub(crate) struct Block {
@@ -22,8 +21,9 @@ pub(crate) struct Block {
 /// Columns of the factor that share their rows.
 struct Panel {
     first: usize,
-    /// Its triangle, then the rows below that.
-    values: Mat<f64>,
+    width: usize,
+    /// Where its entries start, by columns: its triangle, then the rows below that.
+    start: usize,
     rows_below: Vec<u32>,
 }
 
@@ -32,12 +32,16 @@ struct Panel {
 pub(crate) struct Factor {
     pub eliminated: Vec<u64>,
     panels: Vec<Panel>,
+    entries: Vec<f64>,
 }
 
 /// The factor, and the Schur complement on the `kept` nodes, which the blocks need not hold still.
-/// `None` if the other nodes are not held.
-pub(crate) fn condense(blocks: &[&Block], kept: &[u64]) -> Option<(Factor, Block)> {
-    let eliminated = elimination_order(blocks, kept)?;
+/// All other nodes are `eliminated`, in that order; `None` if they are not held.
+pub(crate) fn condense(
+    blocks: &[&Block],
+    eliminated: Vec<u64>,
+    kept: &[u64],
+) -> Option<(Factor, Block)> {
     let place: HashMap<u64, usize> = eliminated.iter().chain(kept).copied().zip(0..).collect();
     let members: Vec<Vec<usize>> =
         blocks.iter().map(|it| it.nodes.iter().map(|node| place[node]).collect()).collect();
@@ -92,11 +96,8 @@ pub(crate) fn condense(blocks: &[&Block], kept: &[u64]) -> Option<(Factor, Block
             .collect();
         let width = values.ncols().min(inner.saturating_sub(first));
         if width > 0 {
-            panels.push(Panel {
-                first,
-                values: values.subcols(0, width).to_owned(),
-                rows_below: rows[width..].to_vec(),
-            });
+            let start = symbolic.col_ptr_for_val()[index] as usize;
+            panels.push(Panel { first, width, start, rows_below: rows[width..].to_vec() });
         }
         for (column, row) in (width..values.ncols())
             .flat_map(|column| (column..rows.len()).map(move |row| (column, row)))
@@ -104,8 +105,12 @@ pub(crate) fn condense(blocks: &[&Block], kept: &[u64]) -> Option<(Factor, Block
             last[(rows[row] as usize - inner, first + column - inner)] = values[(row, column)];
         }
     }
+    entries.truncate(
+        panels.last().map_or(0, |it| it.start + it.width * (it.width + it.rows_below.len())),
+    );
+    entries.shrink_to_fit();
     Some((
-        Factor { eliminated, panels },
+        Factor { eliminated, panels, entries },
         Block { nodes: kept.to_vec(), matrix: squared(last.as_ref(), &props) },
     ))
 }
@@ -128,37 +133,6 @@ fn squared(lower: MatRef<f64>, diagonal: &[f64]) -> Mat<f64> {
     Mat::from_fn(lower.nrows(), lower.nrows(), |i, j| {
         product[(i.max(j), i.min(j))] - if i == j { diagonal[i] } else { 0.0 }
     })
-}
-
-/// The nodes that are not kept, in the order of approximate minimum degree.
-fn elimination_order(blocks: &[&Block], kept: &[u64]) -> Option<Vec<u64>> {
-    let mut nodes: Vec<u64> = blocks.iter().flat_map(|block| &block.nodes).copied().collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    let places = |of: &[u64]| {
-        of.iter().filter_map(|node| nodes.binary_search(node).ok()).collect::<Vec<_>>()
-    };
-    // The kept nodes are ordered too, as one block, so that their neighbours come late.
-    let members: Vec<Vec<usize>> =
-        blocks.iter().map(|block| places(&block.nodes)).chain([places(kept)]).collect();
-    let mut pattern = Pattern { starts: vec![0], rows: Vec::new() };
-    for (node, others) in neighbours(nodes.len(), &members).into_iter().enumerate() {
-        pattern.rows.extend(others.into_iter().take_while(|&other| other as usize <= node));
-        pattern.starts.push(pattern.rows.len() as u32);
-    }
-    let (mut order, mut inverse) = (vec![0; nodes.len()], vec![0; nodes.len()]);
-    let mut memory = MemBuffer::new(amd::order_scratch::<u32>(nodes.len(), pattern.rows.len()));
-    let control = amd::Control { dense: 1e6, ..amd::Control::default() };
-    amd::order(&mut order, &mut inverse, pattern.view(), control, MemStack::new(&mut memory))
-        .ok()?;
-    let kept: HashSet<&u64> = kept.iter().collect();
-    Some(
-        order
-            .into_iter()
-            .map(|it| nodes[it as usize])
-            .filter(|node| !kept.contains(node))
-            .collect(),
-    )
 }
 
 /// For each node, in rising order, those that share a block with it; itself among them.
@@ -241,19 +215,26 @@ fn assembled(
 
 impl Factor {
     pub fn bytes(&self) -> usize {
-        self.panels.iter().map(|it| 8 * it.values.nrows() * it.values.ncols()).sum()
+        8 * self.entries.len()
+    }
+
+    /// A panel's triangle, and the rows below it.
+    fn values(&self, panel: &Panel) -> (MatRef<'_, f64>, MatRef<'_, f64>) {
+        let height = panel.width + panel.rows_below.len();
+        let entries = &self.entries[panel.start..][..height * panel.width];
+        MatRef::from_column_major_slice(entries, height, panel.width).split_at_row(panel.width)
     }
 
     /// Forward substitution in place. Row k of the factor is row `rows[k]` of the loads, and those of
     /// the eliminated nodes follow one another. Panels that no load reaches cost nothing.
     pub fn forward(&self, rows: &[u32], mut loads: MatMut<f64>) {
         let mut update = Mat::zeros(self.tallest(), loads.ncols());
-        for Panel { first, values, rows_below } in &self.panels {
-            let mut own = loads.as_mut().subrows_mut(rows[*first] as usize, values.ncols());
+        for panel @ Panel { first, width, rows_below, .. } in &self.panels {
+            let mut own = loads.as_mut().subrows_mut(rows[*first] as usize, *width);
             if own.as_ref().col_iter().all(|column| column.iter().all(|&it| it == 0.0)) {
                 continue;
             }
-            let (triangle, below) = values.split_at_row(values.ncols());
+            let (triangle, below) = self.values(panel);
             triangle.solve_lower_triangular_in_place(own.as_mut());
             matmul(
                 update.subrows_mut(0, rows_below.len()),
@@ -275,15 +256,15 @@ impl Factor {
     /// Back substitution in place, with the kept nodes' displacements already there.
     pub fn backward(&self, rows: &[u32], mut loads: MatMut<f64>) {
         let mut known = Mat::zeros(self.tallest(), loads.ncols());
-        for Panel { first, values, rows_below } in self.panels.iter().rev() {
+        for panel @ Panel { first, width, rows_below, .. } in self.panels.iter().rev() {
             for (index, column) in loads.as_ref().col_iter().enumerate() {
                 rows_below
                     .iter()
                     .zip(known.col_as_slice_mut(index))
                     .for_each(|(&row, it)| *it = column[rows[row as usize] as usize]);
             }
-            let mut own = loads.as_mut().subrows_mut(rows[*first] as usize, values.ncols());
-            let (triangle, below) = values.split_at_row(values.ncols());
+            let mut own = loads.as_mut().subrows_mut(rows[*first] as usize, *width);
+            let (triangle, below) = self.values(panel);
             matmul(
                 own.as_mut(),
                 Accum::Add,

@@ -2,7 +2,7 @@
 //!
 //! Only `K^-1` and `M` are applied, so stiff support springs cost no precision.
 
-use faer::{MatRef, Side};
+use faer::{Mat, MatRef, Side};
 use nalgebra::{DMatrix, DVector};
 
 /// A solution of `K x = lambda M x`: `value` is lambda, and `vector` is x.
@@ -44,6 +44,18 @@ pub(crate) fn lowest(
         (basis, last_values) = (response * rotation, values);
     }
     None
+}
+
+/// The values of `A x = value B x`, falling, and their vectors as columns, with `x^T B x = 1`. Both
+/// are small and symmetric; `None` if B is not positive definite.
+pub(crate) fn of_pencil(a: &Mat<f64>, b: &Mat<f64>) -> Option<(Vec<f64>, Mat<f64>)> {
+    let mut whitening = Mat::identity(b.nrows(), b.nrows());
+    b.llt(Side::Lower).ok()?.L().solve_lower_triangular_in_place(whitening.as_mut());
+    let eigen = (&whitening * a * whitening.transpose()).self_adjoint_eigen(Side::Lower).ok()?;
+    Some((
+        eigen.S().column_vector().iter().rev().copied().collect(),
+        whitening.transpose() * eigen.U().reverse_cols(),
+    ))
 }
 
 /// Gram-Schmidt in the mass norm, twice over; `inertia = M basis` holds throughout.

@@ -6,7 +6,6 @@ mod bounds;
 pub(crate) mod condense;
 pub(crate) mod eigen;
 pub(crate) mod fit;
-pub(crate) mod lanczos;
 pub(crate) mod polygon;
 pub(crate) mod polynomial;
 pub(crate) mod quadrature;

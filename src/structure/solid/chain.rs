@@ -8,9 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
+use super::dissect;
 use super::grid::{Cell, Grid};
 use super::hold::{Hold, jaws};
 use super::matrices::{self, Mass, Matrices};
@@ -41,7 +42,7 @@ pub(super) struct Stores {
 
 impl Stores {
     pub fn new() -> Self {
-        Self { matrices: Store::new(120), links: Store::new(400) }
+        Self { matrices: Store::new(80), links: Store::new(250) }
     }
 }
 
@@ -61,6 +62,23 @@ pub(super) struct Assembly<'a> {
 struct Slab<'a> {
     cells: Vec<&'a Cell>,
     blocks: Vec<&'a Block>,
+}
+
+impl Slab<'_> {
+    fn jaws(&self) -> impl Iterator<Item = u64> {
+        self.cells.iter().flat_map(|cell| &cell.filling.gripped).flat_map(|it| jaws(it.0))
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = u64> {
+        let blocks = self.blocks.iter().map(|block| &block.nodes);
+        self.cells
+            .iter()
+            .map(|cell| &cell.nodes)
+            .chain(blocks)
+            .flatten()
+            .copied()
+            .chain(self.jaws())
+    }
 }
 
 impl Assembly<'_> {
@@ -109,13 +127,13 @@ impl Assembly<'_> {
         slabs
             .iter()
             .enumerate()
-            .for_each(|(index, slab)| last_use.extend(self.nodes(slab).map(|node| (node, index))));
-        rest.flat_map(|slab| self.nodes(slab))
+            .for_each(|(index, slab)| last_use.extend(slab.nodes().map(|node| (node, index))));
+        rest.flat_map(|slab| slab.nodes())
             .for_each(|node| _ = last_use.entry(node).and_modify(|it| *it = usize::MAX));
         let (mut links, mut open, mut hasher) =
             (Vec::<Arc<Link>>::new(), BTreeSet::new(), DefaultHasher::new());
         for (index, slab) in slabs.iter().enumerate() {
-            open.extend(self.nodes(slab));
+            open.extend(slab.nodes());
             open.retain(|node| last_use[node] > index);
             let kept: Vec<u64> = open.iter().copied().collect();
             kept.hash(&mut hasher);
@@ -131,17 +149,6 @@ impl Assembly<'_> {
         Some(links)
     }
 
-    fn nodes(&self, slab: &Slab) -> impl Iterator<Item = u64> {
-        let jaws =
-            slab.cells.iter().flat_map(|cell| &cell.filling.gripped).flat_map(|it| jaws(it.0));
-        let lists = slab
-            .cells
-            .iter()
-            .map(|cell| &cell.nodes)
-            .chain(slab.blocks.iter().map(|block| &block.nodes));
-        lists.flatten().copied().chain(jaws)
-    }
-
     fn link(&self, slab: &Slab, faces: &[&Block], kept: &[u64]) -> Option<Link> {
         let of_cell = |cell: &&Cell| {
             let bytes = 80 * cell.nodes.len().pow(2) * (1 + cell.filling.gripped.len());
@@ -153,7 +160,17 @@ impl Assembly<'_> {
         let others = slab.blocks.iter().chain(faces).copied();
         let blocks: Vec<&Block> = cells.iter().flat_map(|it| &it.stiffness).chain(others).collect();
         let masses = cells.iter().map(|it| it.mass.clone()).collect();
-        let (factor, face) = condense(&blocks, kept)?;
+        // The nodes of a face or a support are all coupled already, and come last.
+        let wide = faces
+            .iter()
+            .chain(&slab.blocks)
+            .flat_map(|block| &block.nodes)
+            .copied()
+            .chain(slab.jaws());
+        let mut seen: HashSet<u64> = kept.iter().copied().collect();
+        let wide: Vec<u64> = wide.filter(|&node| seen.insert(node)).collect();
+        let order = [dissect::order(&slab.cells, &[&wide, kept].concat()), wide].concat();
+        let (factor, face) = condense(&blocks, order, kept)?;
         Some(Link { factor, face, masses })
     }
 }

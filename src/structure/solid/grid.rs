@@ -5,6 +5,7 @@
 
 use std::cmp::Reverse;
 use std::hash::BuildHasher;
+use std::ops::Range;
 use std::sync::Arc;
 
 use faer::Mat;
@@ -19,8 +20,6 @@ use crate::stock::Lattice;
 
 /// A node's place, in sixths of the rays' pitch.
 type Place = [usize; 3];
-/// For each node, the unknown nodes that it follows, and by what weights.
-type Leaders = HashMap<Place, Vec<(u64, f64)>>;
 const PLACE_BITS: usize = 20;
 
 fn name_of(node: Place) -> u64 {
@@ -74,6 +73,13 @@ impl Cell {
     }
 }
 
+/// The unknown nodes that each node follows, and by what weights.
+#[derive(Default)]
+struct Leaders {
+    ranges: HashMap<Place, Range<usize>>,
+    weights: Vec<(u64, f64)>,
+}
+
 pub(super) struct Grid {
     pub lattice: Lattice,
     pub cells: Vec<Cell>,
@@ -91,7 +97,7 @@ impl Grid {
         };
         let mut grid = Self::of(lattice, fillings.into_iter().map(bare).collect());
         let linked = |cells: &[Cell]| {
-            let mut known = HashMap::default();
+            let mut known = Leaders::default();
             cells.iter().map(|cell| grid.links(cell, &mut known)).collect::<Vec<_>>()
         };
         let links: Vec<_> = grid.cells.par_chunks(512).flat_map_iter(linked).collect();
@@ -160,9 +166,8 @@ impl Grid {
     fn links(&self, cell: &Cell, known: &mut Leaders) -> (Vec<u64>, Vec<(usize, usize, f64)>) {
         let mut links = Vec::with_capacity(NODES);
         for (own, node) in cell.own_nodes().enumerate() {
-            links.extend(
-                self.leaders(node, cell, known).iter().map(|&(node, weight)| (own, node, weight)),
-            );
+            let range = self.leaders(node, cell, known);
+            links.extend(known.weights[range].iter().map(|&(node, weight)| (own, node, weight)));
         }
         let mut nodes: Vec<u64> = links.iter().map(|link| link.1).collect();
         nodes.sort_unstable();
@@ -175,28 +180,31 @@ impl Grid {
     }
 
     /// The unknown nodes that a node of a cell follows; itself, if it does not hang.
-    fn leaders<'a>(&self, node: Place, cell: &Cell, known: &'a mut Leaders) -> &'a [(u64, f64)] {
-        if !known.contains_key(&node) {
-            let mut leaders = Vec::new();
-            match self.coarsest_beside(node, cell) {
-                None => leaders.push((name_of(node), 1.0)),
-                Some(coarse) => {
-                    let Cube { corner, side } = coarse.cube;
-                    let at = Vector3::from_fn(|k, _| {
-                        (node[k] - 6 * corner[k]) as f64 / (3.0 * side as f64) - 1.0
-                    });
-                    let shares = coarse.own_nodes().zip(coarse.element().shapes(at));
-                    for (its_node, share) in shares.filter(|it| it.1.abs() > 1e-9) {
-                        let further = self.leaders(its_node, coarse, known);
-                        leaders.extend(
-                            further.iter().map(|&(leader, weight)| (leader, weight * share)),
-                        );
-                    }
-                }
-            }
-            known.insert(node, leaders);
+    fn leaders(&self, node: Place, cell: &Cell, known: &mut Leaders) -> Range<usize> {
+        if let Some(range) = known.ranges.get(&node) {
+            return range.clone();
         }
-        &known[&node]
+        let mut further = Vec::new();
+        if let Some(coarse) = self.coarsest_beside(node, cell) {
+            let Cube { corner, side } = coarse.cube;
+            let at = Vector3::from_fn(|k, _| {
+                (node[k] - 6 * corner[k]) as f64 / (3.0 * side as f64) - 1.0
+            });
+            let shares =
+                coarse.own_nodes().zip(coarse.element().shapes(at)).filter(|it| it.1.abs() > 1e-9);
+            further.extend(
+                shares.map(|(its_node, share)| (self.leaders(its_node, coarse, known), share)),
+            );
+        }
+        let start = known.weights.len();
+        known.weights.extend(further.is_empty().then(|| (name_of(node), 1.0)));
+        for (index, share) in
+            further.into_iter().flat_map(|(range, share)| range.map(move |it| (it, share)))
+        {
+            known.weights.push((known.weights[index].0, known.weights[index].1 * share));
+        }
+        known.ranges.insert(node, start..known.weights.len());
+        start..known.weights.len()
     }
 
     /// The coarsest cell that a node lies on, if that is coarser than the node's own `cell`.

@@ -5,6 +5,7 @@
 //! touches. The rest is condensed once ([`chain`]), and serves every later state.
 
 mod chain;
+mod dissect;
 mod filling;
 mod grid;
 mod hold;
@@ -39,6 +40,16 @@ const CELLS_A_CHORD: f64 = 6.0;
 /// A large wheel with small blades gets larger cells, so that its rays fit in memory.
 const MOST_RAYS: f64 = 1e7;
 
+/// A whole part in its fixture. Unlike a `Workpiece` it needs no sections, so it may be an impeller.
+pub(crate) struct SolidWorkpiece {
+    pub part: WholePart,
+    pub stock: OffsetStock,
+    pub elasticity: Elasticity,
+    /// The range of the machining front.
+    pub span_mm: [f64; 2],
+    pub supports: Vec<Support>,
+}
+
 /// The solid model of a workpiece.
 pub(crate) struct SolidModel {
     body: Arc<Body>,
@@ -59,37 +70,27 @@ struct Body {
 }
 
 impl SolidModel {
-    /// The fronts lie within `span_mm`.
-    pub fn new(
-        part: &WholePart,
-        stock: &OffsetStock,
-        material: Elasticity,
-        span_mm: [f64; 2],
-        supports: &[Support],
-    ) -> Self {
-        let (bounds, size) = (part.bounds(stock), part.bounds(stock).size());
-        let least_pitch_mm = (size.dot(&size.yzx()) / MOST_RAYS).sqrt();
+    pub fn new(workpiece: &SolidWorkpiece) -> Result<Self> {
+        let SolidWorkpiece { part, stock, elasticity, span_mm, supports } = workpiece;
+        if !support::hold_the_blade(supports) {
+            return Err(StructureFault::NotHeld);
+        }
+        let bounds = part.bounds(stock);
+        let least_pitch_mm = (bounds.size().dot(&bounds.size().yzx()) / MOST_RAYS).sqrt();
         let pitch_mm =
             (part.solid.blade_width_mm() / CELLS_A_CHORD / WALL as f64).max(least_pitch_mm);
-        // The grid stands where the part puts it, whatever the stock, so that all stocks err alike.
-        let (own, step_mm) =
-            (
-                part.solid.mesh().bounds().low.add_scalar(
-                    -std::env::var("SHIFT").map_or(0.0, |it| it.parse::<f64>().unwrap()),
-                ),
-                LARGEST as f64 * pitch_mm,
-            );
-        let low = own - (own - bounds.low).map(|it| (it / step_mm).ceil().max(0.0) * step_mm);
-        let states = part.states(stock, Lattice::round(&Bounds { low, ..bounds }, pitch_mm));
+        // The cells stand where the part puts them, so that a change of stock moves none.
+        let (own, step_mm) = (part.solid.mesh().bounds().low, LARGEST as f64 * pitch_mm);
+        let low = own - (own - bounds.low).map(|it| (it / step_mm).ceil() * step_mm);
         let body = Body {
-            states,
-            material,
-            span_mm,
+            states: part.states(stock, Lattice::round(&Bounds { low, ..bounds }, pitch_mm)),
+            material: *elasticity,
+            span_mm: *span_mm,
             wall_mm: WALL as f64 * pitch_mm,
             fillings: Fillings::new(),
             stores: Stores::new(),
         };
-        Self::of(body.into(), supports)
+        Ok(Self::of(body.into(), supports))
     }
 
     fn of(body: Arc<Body>, supports: &[Support]) -> Self {
@@ -98,8 +99,7 @@ impl SolidModel {
 
     /// Factors any metal on the model's lattice. `state` places the travelling rests, and tells
     /// where the next state is likely to differ.
-    pub fn solve(&self, metal: TriDexel, state: StockState) -> Result<Solved> {
-        let t0 = std::time::Instant::now();
+    fn solve(&self, metal: TriDexel, state: StockState) -> Result<Solved> {
         let Body { material, span_mm, wall_mm, fillings, stores, .. } = &*self.body;
         let (lattice, patch_mm) = (metal.lattice, wall_mm / 4.0);
         let in_rays = |z_mm: f64| ((z_mm - lattice.origin.z) / lattice.pitch_mm) as usize;
@@ -107,7 +107,6 @@ impl SolidModel {
             |(index, it): (usize, &Support)| Some(Hold::new(index, it, it.z_mm(state, *span_mm)?));
         let holds: Vec<Hold> = self.supports.iter().enumerate().filter_map(placed).collect();
         let grid = Grid::new(lattice, fillings.of(&metal, &holds));
-        let t1 = t0.elapsed();
         let (mut jaws, mut rests) = (Vec::new(), Vec::new());
         for hold in &holds {
             let misses = StructureFault::HoldsNothing { support: hold.index };
@@ -133,22 +132,6 @@ impl SolidModel {
         let assembly = Assembly { stores, grid: &grid, material, holds: &holds, jaws, rests };
         let focus = in_rays(state.front_z_mm.clamp(span_mm[0], span_mm[1]));
         let links = assembly.links(focus).ok_or(StructureFault::IllConditioned)?;
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "  cells {} by side {:?} grid {t1:.0?} all {:.0?} window {} {} MB total {} MB faces {:?}",
-                grid.cells.len(),
-                [4, 8, 16, 32, 64, 128].map(|s| grid
-                    .cells
-                    .iter()
-                    .filter(|c| c.cube.side == s)
-                    .count()),
-                t0.elapsed(),
-                3 * links.last().unwrap().factor.eliminated.len(),
-                links.last().unwrap().factor.bytes() >> 20,
-                links.iter().map(|l| l.factor.bytes()).sum::<usize>() >> 20,
-                links.iter().map(|l| 3 * l.face.nodes.len()).collect::<Vec<_>>()
-            );
-        }
         Ok(Solved::new(metal, grid, links, patch_mm))
     }
 }

@@ -150,12 +150,11 @@ impl Cube {
     ) -> bool {
         const SHALLOW: f64 = 0.15;
         let side_mm = bounds.size().x;
-        let half_wall_mm = side_mm * (WALL / 2) as f64 / self.side as f64;
+        let near = bounds.grown(side_mm * if self.side > WALL { REACH / 2.0 } else { REACH });
         let mut walls =
             samples.iter().filter(|it| side_mm > AT_NOTCH * it.thickness_mm && !is_gripped(it));
         walls.any(|wall| {
             let depth_mm = SHALLOW * wall.thickness_mm.clamp(side_mm / 2.0, side_mm);
-            let near = bounds.grown(wall.thickness_mm.max(half_wall_mm).min(REACH * side_mm));
             let is_notch = |other: &Sample| {
                 let (apart, cosine) = (other.point - wall.point, wall.normal.dot(&other.normal));
                 let ahead_mm = -apart.dot(&other.normal);

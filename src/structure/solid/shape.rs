@@ -71,10 +71,12 @@ impl Element {
 
     /// The nodes' shape functions at a point.
     pub fn shapes(&self, at: Vector3) -> impl Iterator<Item = f64> {
-        let terms: Vec<f64> = self.terms(at).collect();
-        (0..terms.len()).map(move |node| {
+        let mut terms = [0.0; NODES];
+        terms.iter_mut().zip(self.terms(at)).for_each(|(slot, term)| *slot = term);
+        let shape = move |node| {
             self.coefficients.col_as_slice(node).iter().zip(&terms).map(|(a, b)| a * b).sum()
-        })
+        };
+        (0..self.nodes.len()).map(shape)
     }
 
     /// The integrals of each monomial times each other, either differentiated along an axis.

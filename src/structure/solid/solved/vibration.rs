@@ -1,13 +1,17 @@
-//! The lowest modes of a stock state. The greatest eigenvalues of `L^-1 M L^-T` are `1 / omega^2`.
+//! The lowest modes of a stock state, by subspace iteration.
+//!
+//! Each half of a step, `L^-1 M` and then `L^-T`, gives a better estimate of `1 / omega^2` from
+//! below. So one step tells whether a good guess was good enough.
 
-use std::cell::RefCell;
 use std::f64::consts::TAU;
 
-use faer::{Mat, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
 
 use super::Solved;
-use crate::numerics::{Vector3, lanczos};
+use crate::numerics::{Vector3, eigen};
 use crate::structure::solid::grid::place_of;
+use crate::structure::solid::shape::NODES;
 use crate::structure::{Result, StructureFault};
 
 pub(in crate::structure::solid) struct Vibrations {
@@ -24,33 +28,46 @@ impl Solved {
         tolerance: f64,
         earlier: Option<(&Self, &Vibrations)>,
     ) -> Result<Vibrations> {
-        let (inertia, tried) = (self.inertia(), RefCell::new(Vec::new()));
-        let guess = earlier.map_or_else(
-            || self.waves(count.min(7) + 3),
-            |(state, it)| self.carried(state, it.shapes.as_ref()),
-        );
-        let apply = |halves: MatRef<f64>| {
-            let motions = self.backward(halves.to_owned());
-            let next = self.forward(inertia(motions.as_ref()));
-            tried.borrow_mut().push(motions);
-            next
+        const MOST_STEPS: usize = 60;
+        const FINEST: f64 = 1e-6;
+        let inertia = self.inertia();
+        let mut shapes = match earlier {
+            Some((state, its)) => self.carried(state, its.shapes.as_ref()),
+            None => self.waves(count + 3 + count / 6 * 3),
         };
-        let (values, weights) = lanczos::greatest(
-            self.forward(inertia(guess.as_ref())),
-            count,
-            tolerance.min(0.01),
-            apply,
-        )
-        .ok_or(StructureFault::IllConditioned)?;
-        let mut shapes = Mat::zeros(self.unknowns(), weights.ncols());
-        for (step, motions) in tried.into_inner().iter().enumerate() {
-            shapes += motions * weights.subrows(step * guess.ncols(), guess.ncols());
+        let mut forces = inertia(shapes.as_ref());
+        for _ in 0..MOST_STEPS {
+            let (mass, halves) = (shapes.transpose() * &forces, self.forward(forces));
+            let stiffness = halves.transpose() * &halves;
+            shapes = self.backward(halves);
+            forces = inertia(shapes.as_ref());
+            let Some((values, mut mixing)) =
+                eigen::of_pencil(&(shapes.transpose() * &forces), &stiffness)
+            else {
+                break;
+            };
+            mixing
+                .col_iter_mut()
+                .zip(&values)
+                .for_each(|(mut column, value)| column /= value.sqrt());
+            (shapes, forces) = (shapes * &mixing, forces * &mixing);
+            let Some((rougher, _)) = eigen::of_pencil(&stiffness, &mass) else { continue };
+            if values
+                .iter()
+                .zip(rougher)
+                .take(count)
+                .all(|(now, was)| (now - was).abs() <= tolerance.max(FINEST) * now)
+            {
+                return Ok(Vibrations {
+                    frequencies_hz: values[..count]
+                        .iter()
+                        .map(|it| 1.0 / it.sqrt() / TAU)
+                        .collect(),
+                    shapes,
+                });
+            }
         }
-        shapes.col_iter_mut().zip(&values).for_each(|(mut shape, value)| shape /= value.sqrt());
-        Ok(Vibrations {
-            frequencies_hz: values.iter().map(|it| 1.0 / it.sqrt() / TAU).collect(),
-            shapes,
-        })
+        Err(StructureFault::IllConditioned)
     }
 
     /// Smooth motions with no pattern: along each axis, a slow wave.
@@ -104,20 +121,35 @@ impl Solved {
             })
             .collect();
         move |motions| {
-            let mut forces = Mat::zeros(motions.nrows(), motions.ncols());
+            // By rows, so that a node's three axes of all the motions lie together.
+            let (size, width) = (motions.nrows(), 3 * motions.ncols());
+            let by_rows: Vec<f64> =
+                motions.row_iter().flat_map(|row| row.iter().copied()).collect();
+            let (mut forces, mut moved, mut own) =
+                (vec![0.0; by_rows.len()], Vec::with_capacity(NODES * width), Vec::new());
             for (rows, mass) in &masses {
-                let own = *mass
-                    * Mat::from_fn(rows.len(), 3 * motions.ncols(), |node, k| {
-                        motions[(rows[node] + k % 3, k / 3)]
-                    });
-                for k in 0..own.ncols() {
-                    let column = forces.col_as_slice_mut(k / 3);
-                    rows.iter()
-                        .zip(own.col_as_slice(k))
-                        .for_each(|(row, force)| column[row + k % 3] += force);
+                moved.clear();
+                rows.iter()
+                    .for_each(|row| moved.extend_from_slice(&by_rows[row / 3 * width..][..width]));
+                own.resize(moved.len(), 0.0);
+                let product =
+                    faer::MatMut::from_column_major_slice_mut(&mut own, width, rows.len());
+                matmul(
+                    product,
+                    Accum::Replace,
+                    MatRef::from_column_major_slice(&moved, width, rows.len()),
+                    *mass,
+                    1.0,
+                    Par::Seq,
+                );
+                for (row, own) in rows.iter().zip(own.chunks(width)) {
+                    forces[row / 3 * width..]
+                        .iter_mut()
+                        .zip(own)
+                        .for_each(|(sum, force)| *sum += force);
                 }
             }
-            forces
+            MatRef::from_row_major_slice(&forces, size, width / 3).to_owned()
         }
     }
 }
