@@ -14,7 +14,7 @@ use crate::path::Move;
 pub fn blade(bytes: &[u8]) {
     let stated = ReadOptions { units: Some(LengthUnit::Millimetre), ..ReadOptions::default() };
     if let Ok(file) = read_blade_from(bytes, Path::new("absent/blade"), &stated) {
-        assert!(file.blade.length_mm().is_normal());
+        assert!(file.blade.is_none_or(|blade| blade.length_mm().is_normal()));
     }
 }
 

@@ -16,7 +16,6 @@ mod tessellate;
 
 use self::brep::Brep;
 pub(crate) use self::exact::ExactSurface;
-pub(crate) use self::tessellate::mesh_tolerance_mm;
 use crate::input::{Result, Text};
 use crate::mesh::Mesh;
 

@@ -8,6 +8,7 @@ mod check;
 mod completions;
 mod cut;
 mod deflect;
+mod elastic;
 mod grind;
 mod init;
 mod inspect;
@@ -20,6 +21,7 @@ mod schema;
 mod sections;
 mod stability;
 mod supports;
+mod sweep;
 mod turn;
 mod verify;
 
@@ -63,6 +65,7 @@ enum Command {
     Sections(sections::Arguments),
     Deflect(deflect::Arguments),
     Modes(modes::Arguments),
+    Sweep(sweep::Arguments),
     Calibrate(calibrate::Arguments),
     #[command(subcommand)]
     Turn(turn::Arguments),
@@ -150,6 +153,7 @@ pub fn run() -> ExitCode {
         Command::Sections(arguments) => sections::run(&arguments),
         Command::Deflect(arguments) => deflect::run(&arguments),
         Command::Modes(arguments) => modes::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Profiles(arguments) => profiles::run(&arguments),

@@ -4,12 +4,14 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{JobArguments, Outcome, finite};
+use super::elastic::{Model, StateArguments};
+use super::{JobArguments, Outcome};
 use crate::evaluate::ModeShape;
 use crate::input::Result;
 use crate::numerics::{Vector3, spaced};
+use crate::part::Part;
 use crate::physics::stability::ModeKind;
-use crate::pipeline::{Structure, explain_structure};
+use crate::pipeline::explain_structure;
 use crate::report::milling::charts;
 use crate::report::rounded;
 use crate::structure::{ElasticBody, Mode};
@@ -22,14 +24,13 @@ const STATIONS: usize = 20;
 pub(super) struct Arguments {
     #[command(flatten)]
     job: JobArguments,
-    /// How far machining has come [default: the blade is finished]
-    #[arg(long, value_name = "Z", value_parser = finite, allow_hyphen_values = true)]
-    front: Option<f64>,
+    #[command(flatten)]
+    stock: StateArguments,
     /// How many modes
     #[arg(long, default_value = "6", value_parser = clap::value_parser!(u8).range(1..=20))]
     count: u8,
     /// Of the cutter in its holder, not of the blade
-    #[arg(long, conflicts_with = "front")]
+    #[arg(long, conflicts_with_all = ["front", "blank"])]
     cutter: bool,
     /// Draw the shapes into this .html or .svg file
     #[arg(long, value_name = "FILE")]
@@ -91,12 +92,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
         outcome.warnings.extend(job.cutting().holder_warning());
         return Ok(outcome);
     }
-    let (blade, state) = (job.blade(), job.stock_state(arguments.front)?);
-    let edges = |z| [0.0, 0.5].map(|station| blade.surface(station, z).point);
-    let edges = spaced(blade.span_mm()[0], blade.span_mm()[1], STATIONS).map(edges).collect();
-    let structure = Structure::of(&job.clamping()?, job.origins())?;
-    let outcome = describe(&*structure.flexibility.at(state).map_err(explain)?, edges)?;
-    Ok(Outcome { warnings: [structure.warnings, outcome.warnings].concat(), ..outcome })
+    let (state, [root, tip]) = (arguments.stock.state(&job)?, job.span_mm());
+    let edges = |z| match &job.blade_file().solid {
+        Some(solid) if job.blade().is_err() => Ok(solid.extremes(z)),
+        _ => job.blade().map(|blade| [0.0, 0.5].map(|station| blade.surface(station, z).point)),
+    };
+    let edges = spaced(root, tip, STATIONS).map(edges).collect::<Result<_>>()?;
+    let model = Model::of(&job)?;
+    let outcome = describe(&*model.flexibility.at(state).map_err(explain)?, edges)?;
+    Ok(Outcome { warnings: [model.warnings, outcome.warnings].concat(), ..outcome })
 }
 
 /// A mode as its two edges show it, scaled to a largest displacement of one.

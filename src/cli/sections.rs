@@ -3,6 +3,7 @@
 use super::{JobArguments, Outcome, finite, two_columns};
 use crate::input::{Error, Result};
 use crate::numerics::polygon;
+use crate::part::Part;
 use crate::pipeline::explain_structure;
 use crate::structure::{SectionProperties, StructureFault};
 
@@ -27,7 +28,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Outcome> {
     }
     let job = arguments.job.load()?;
     let z_mm = job.on_span("--z", arguments.z)?;
-    let outline = job.blade().section(z_mm, arguments.offset);
+    let outline = job.blade()?.section(z_mm, arguments.offset);
     let section = SectionProperties::of(&outline).ok_or_else(|| {
         explain_structure(job.origins(), StructureFault::SectionNotMeshed { z_mm })
     })?;

@@ -1,7 +1,7 @@
 //! The collision checker: the tool's bodies against the surface, the blank and the fixtures.
 
 use super::fixture::Fixture;
-use super::{Collision, Obstacle, Setup};
+use super::{Collision, Obstacle, Setup, surroundings};
 use crate::path::ClPoint;
 use crate::stock::{GridPoint, Ring, StockState, SurfaceGrid};
 use crate::structure::Support;
@@ -38,7 +38,17 @@ impl<'a> CollisionChecker<'a> {
             };
             Some(Collision { obstacle, contact: *contact, depth_mm })
         };
-        self.at_supports(cl_point, 0.0, |_| true).or_else(|| self.bodies.iter().find_map(of_body))
+        let around = || {
+            let depth_mm = self.depth_in_surroundings(pose, 0.0);
+            (depth_mm > 0.0).then_some(Collision {
+                obstacle: Obstacle::Surroundings,
+                contact: *contact,
+                depth_mm,
+            })
+        };
+        self.at_supports(cl_point, 0.0, |_| true)
+            .or_else(around)
+            .or_else(|| self.bodies.iter().find_map(of_body))
     }
 
     /// The first of the `chosen` supports that the tool comes within `margin_mm` of.
@@ -68,6 +78,15 @@ impl<'a> CollisionChecker<'a> {
         self.fixtures.iter().filter_map(depth).fold(0.0, f64::max)
     }
 
+    /// How far the tool comes within `gap_mm` of the rest of a whole part, or of its stock.
+    pub fn depth_in_surroundings(&self, pose: &ToolPose, gap_mm: f64) -> f64 {
+        let Some(around) = self.setup.surroundings else { return 0.0 };
+        self.bodies
+            .iter()
+            .map(|body| surroundings::depth_mm(around, body, pose, gap_mm))
+            .fold(0.0, f64::max)
+    }
+
     /// The pose retracted along its axis until every body is `gap_mm` clear of the blank.
     pub fn clear_of_blank(&self, pose: ToolPose, gap_mm: f64) -> ToolPose {
         let mut pose = pose.raised(gap_mm);
@@ -81,7 +100,7 @@ impl<'a> CollisionChecker<'a> {
     pub fn swing_radius_mm(&self) -> f64 {
         let axis = self.setup.kinematics.rotary_axis_mm;
         let reaches = self.fixtures.iter().map(|fixture| fixture.swing_radius_mm(axis));
-        reaches.fold(self.grid.swing_radius_mm(&self.setup.kinematics), f64::max)
+        reaches.fold(self.setup.swing_radius_mm(self.grid), f64::max)
     }
 
     /// How deep the flutes cut below the floor, if by more than the tolerance.

@@ -1,13 +1,14 @@
-//! Whether the cutter, its shank and its holder clear the blade and the supports.
+//! Whether the cutter, its shank and its holder clear the part and the supports.
 
 mod checker;
 mod fixture;
+mod surroundings;
 
 pub(crate) use self::checker::CollisionChecker;
 use crate::machine::Kinematics;
 use crate::numerics::Vector3;
 use crate::part::Part;
-use crate::stock::OffsetStock;
+use crate::stock::{OffsetStock, SurfaceGrid, Surroundings};
 use crate::structure::Support;
 use crate::tool::Cutter;
 
@@ -17,8 +18,17 @@ pub(crate) struct Setup<'a> {
     pub blade: &'a dyn Part,
     pub stock: &'a OffsetStock,
     pub supports: &'a [Support],
+    pub surroundings: Option<&'a Surroundings>,
     pub cutter: &'a Cutter,
     pub kinematics: Kinematics,
+}
+
+impl Setup<'_> {
+    /// The height of the tip above which it clears the part and its stock, however they are turned.
+    pub fn swing_radius_mm(&self, grid: &SurfaceGrid) -> f64 {
+        let around = self.surroundings.map(|it| it.swing_radius_mm(self.kinematics.rotary_axis_mm));
+        grid.swing_radius_mm(&self.kinematics).max(around.unwrap_or(0.0))
+    }
 }
 
 /// What the tool runs into.
@@ -29,6 +39,8 @@ pub(crate) enum Obstacle {
     /// The neck or the shank meets the blank.
     BlankAtShank,
     BlankAtHolder,
+    /// The rest of a whole part, or its stock.
+    Surroundings,
     /// A support, by its index in the setup.
     Support(usize),
 }

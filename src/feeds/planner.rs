@@ -46,7 +46,14 @@ impl<'a> Planner<'a> {
     pub fn setup(&self, stock: &'a OffsetStock) -> Setup<'a> {
         let Workpiece { blade, supports, .. } = self.workpiece;
         let (cutter, kinematics) = (self.cut_model.cutter, self.kinematics);
-        Setup { blade: &**blade, stock, supports, cutter, kinematics }
+        Setup {
+            blade: &**blade,
+            stock,
+            supports,
+            surroundings: self.workpiece.surroundings(),
+            cutter,
+            kinematics,
+        }
     }
 
     /// The last operation, which leaves the finished surface.

@@ -127,7 +127,7 @@ fn kept_feeds(steps: &[Step], scene: &Scene, toolpath: &Toolpath) -> Vec<MoveFee
         ];
         pace.kept = reasons.into_iter().find(|reason| reason.1).map(|reason| reason.0);
     }
-    let swing_mm = scene.grid.swing_radius_mm(&scene.setup.kinematics);
+    let swing_mm = scene.setup.swing_radius_mm(scene.grid);
     let [root, tip] = scene.setup.blade.span_mm();
     for step in steps.iter().filter(|step| is_understood_feed(step, toolpath)) {
         let ([low, high], reach_mm) = (step.z_mm(), swing_mm + step.cutter.radius_mm());

@@ -40,6 +40,7 @@ impl Job {
 
     fn order_on(&self, (post, post_file): Found) -> Result<WorkOrder> {
         let file = &self.file;
+        self.blade()?;
         let control = machine::controller(self, post)?;
         let cutter = self.cutting().cutter()?;
         let operation = operation::spec(self, &cutter.profile)?;
@@ -86,7 +87,8 @@ impl Job {
     fn sources(&self) -> Vec<(&'static str, String)> {
         let JobFile { machine, wear, residual_stress, .. } = &self.file;
         let BladeFile { files, format, blade, units, .. } = &self.blade_file;
-        let (name, count) = (file_name(&files[0]), blade.section_count);
+        let (name, count) =
+            (file_name(&files[0]), blade.as_ref().map_or(0, |loft| loft.section_count));
         let mut sources =
             vec![("blade", format!("{name}: {format}, {count} sections, in {units}."))];
         sources.extend(self.cutting().sources());

@@ -2,14 +2,17 @@
 
 use std::path::Path;
 
-use super::file::{BladeTable, SectionTable};
+use super::file::{BladeTable, JobFile, SectionTable};
 use crate::input::document::Document;
 use crate::input::{Result, resolve};
-use crate::numerics::Vector2;
+use crate::numerics::{Vector2, Vector3};
 use crate::part::read;
 use crate::part::read::{BladeFile, Placement, ReadOptions};
+use crate::part::solid::Overrules;
+use crate::structure::ModelKind;
 
-pub(super) fn read(table: &BladeTable, folder: &Path, document: &Document) -> Result<BladeFile> {
+pub(super) fn read(file: &JobFile, folder: &Path, document: &Document) -> Result<BladeFile> {
+    let table = &file.blade;
     let names = table.file.as_ref().map(|files| &files.0[..]);
     let found = if table.section.is_empty() {
         let files = |name: &String| read::files_named(&resolve(folder, name));
@@ -18,6 +21,8 @@ pub(super) fn read(table: &BladeTable, folder: &Path, document: &Document) -> Re
             span_axis: table.span_axis,
             span_z_mm: table.span_z_mm.map(|ends| ends.map(|z| z.0)),
             name: table.name.as_ref().map(|name| name.0.clone()),
+            overrules: overrules(table, document)?,
+            wants_solid: wants_solid(file),
         };
         (document.require("blade.file", names)?.iter().map(files))
             .collect::<Result<Vec<_>>>()
@@ -43,4 +48,31 @@ pub(super) fn read(table: &BladeTable, folder: &Path, document: &Document) -> Re
         read::stack_blade(&placements.collect::<Result<Vec<_>>>()?)
     };
     found.map_err(|error| error.at(document.origin("blade.file")))
+}
+
+fn overrules(table: &BladeTable, document: &Document) -> Result<Overrules> {
+    if table.span_axis.is_some() && table.span_direction.is_some() {
+        let error = document.error("blade.span_direction", "the span is given twice");
+        return Err(error.cure("give `span_axis` or `span_direction`"));
+    }
+    let count = table.count.map(|count| document.within("blade.count", count, 1..=300));
+    Ok(Overrules {
+        span: table.span_direction.map(|direction| direction.0.into()),
+        span_z_mm: None,
+        wheel_axis: table.wheel_axis.map(|direction| direction.0.into()),
+        blades: count.transpose()?.map(|count| count as usize),
+        fillet_radius_mm: table.fillet_radius_mm.map(f64::from),
+        features: table
+            .feature
+            .iter()
+            .map(|it| (Vector3::from(it.at_mm.map(f64::from)), it.kind))
+            .collect(),
+    })
+}
+
+/// Whether the job has a key that only a whole part can serve.
+fn wants_solid(JobFile { stock, support, model, .. }: &JobFile) -> bool {
+    let has_body = stock.box_mm.is_some() || stock.turned_mm.is_some() || stock.file.is_some();
+    let has_grip = support.iter().any(|it| it.box_mm.is_some() || it.radius_mm.is_some());
+    has_body || has_grip || model.kind == Some(ModelKind::Solid)
 }

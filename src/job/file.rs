@@ -13,7 +13,9 @@ use crate::evaluate::{ChatterPolicy, Objective};
 use crate::input::{
     Direction, Files, Finite, Interval, LengthUnit, Level, Measured, Name, NotNegative, Positive,
 };
+use crate::part::LeadingEdge;
 use crate::part::read::Axis;
+use crate::part::solid::Feature;
 use crate::path::Milling;
 use crate::physics::stability::Body;
 use crate::strategy::Strategy;
@@ -62,10 +64,24 @@ pub(crate) struct BladeTable {
     pub units: Option<LengthUnit>,
     pub span_axis: Option<Axis>,
     pub span_z_mm: Option<[Finite; 2]>,
+    pub span_direction: Option<Direction>,
+    pub wheel_axis: Option<Direction>,
+    pub count: Option<u32>,
+    pub fillet_radius_mm: Option<NotNegative>,
+    pub leading_edge: Option<LeadingEdge>,
+    #[serde(default)]
+    pub feature: Vec<FeatureTable>,
     pub name: Option<Name>,
     pub stack_at: Option<Finite>,
     #[serde(default)]
     pub section: Vec<SectionTable>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a [[blade.feature]] table")]
+pub(crate) struct FeatureTable {
+    pub kind: Feature,
+    pub at_mm: [Finite; 3],
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -126,6 +142,10 @@ pub(crate) struct FallbackTable {
 pub(crate) struct StockTable {
     pub allowance_mm: Option<Measured>,
     pub leave_mm: Option<NotNegative>,
+    pub box_mm: Option<[[Finite; 3]; 2]>,
+    pub turned_mm: Option<NotNegative>,
+    pub file: Option<Name>,
+    pub units: Option<LengthUnit>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -133,6 +153,8 @@ pub(crate) struct StockTable {
 pub(crate) struct SupportTable {
     pub kind: SupportKind,
     pub z_mm: Option<Level>,
+    pub box_mm: Option<[[Finite; 3]; 2]>,
+    pub radius_mm: Option<Positive>,
     pub behind_cutter_mm: Option<Finite>,
     pub x_mm: Option<Finite>,
     pub y_mm: Option<Finite>,

@@ -20,9 +20,11 @@ mod posts;
 mod process;
 mod profiles;
 mod tool;
+mod whole;
 mod workpiece;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use self::cutting::CuttingTables;
 pub(crate) use self::file::{HolderTable, JobFile, MachineTable, MaterialTable, ToolTable};
@@ -31,9 +33,10 @@ pub(crate) use self::profiles::apply_profiles;
 use crate::input::document::{Document, Origins};
 use crate::input::{Error, Name, Result, resolve};
 use crate::order::Clamping;
-use crate::part::Part;
 use crate::part::read::BladeFile;
+use crate::part::{LeadingEdge, Loft, Part};
 use crate::stock::StockState;
+use crate::structure::SolidWorkpiece;
 
 /// A job file, with its profiles and its blade.
 #[derive(Debug)]
@@ -98,10 +101,11 @@ impl Job {
         let file: JobFile = document.typed()?;
         let blade_file = match known_blade {
             Some(known) => known.clone(),
-            None => blade::read(&file.blade, folder, &document)?,
+            None => blade::read(&file, folder, &document)?,
         };
         inputs.extend(blade_file.files.iter().cloned().chain([path.to_owned()]));
         inputs.extend(file.dynamics.tap_test.iter().map(|test| resolve(folder, &test.file)));
+        inputs.extend(file.stock.file.iter().map(|name| resolve(folder, &name.0)));
         let name = name_of(&file.name, path);
         Ok(Self { name, path: path.to_owned(), written, document, file, blade_file, inputs })
     }
@@ -118,8 +122,41 @@ impl Job {
         &self.name
     }
 
-    pub(crate) fn blade(&self) -> &dyn Part {
-        &*self.blade_file.blade
+    /// The airfoil, by planar sections.
+    pub(crate) fn blade(&self) -> Result<&Arc<Loft>> {
+        self.blade_file.blade.as_ref().ok_or_else(|| {
+            let cause = "no plane cuts a whole section from this blade, as on a radial impeller, so four axes cannot follow it";
+            self.document.error("blade.file", cause).cure("`inspect`, `deflect` and `modes` take it; for an axial blade, check what `inspect` finds")
+        })
+    }
+
+    pub(crate) fn blade_file(&self) -> &BladeFile {
+        &self.blade_file
+    }
+
+    pub(crate) fn leading_edge(&self) -> LeadingEdge {
+        self.file.blade.leading_edge.unwrap_or_default()
+    }
+
+    /// The usable span; with no sections, the airfoil's range of z.
+    pub(crate) fn span_mm(&self) -> [f64; 2] {
+        let BladeFile { blade, solid, .. } = &self.blade_file;
+        let whole = solid.as_ref().map(|solid| solid.airfoil_z_mm);
+        blade.as_ref().map(|blade| blade.span_mm()).or(whole).unwrap_or_default()
+    }
+
+    /// Whether a wheel's stock and supports look the same from each of its sectors.
+    pub(crate) fn is_same_in_each_sector(&self) -> bool {
+        let JobFile { stock, support, .. } = &self.file;
+        stock.box_mm.is_none()
+            && stock.file.is_none()
+            && support.iter().all(|it| it.radius_mm.is_some())
+    }
+
+    /// Where the operation starts and ends, or else the span's ends in that order.
+    pub(crate) fn cutting_range_mm(&self) -> Result<[f64; 2]> {
+        let ([root, tip], range) = (self.span_mm(), operation::range(self)?);
+        Ok([range.from_z_mm.unwrap_or(tip), range.to_z_mm.unwrap_or(root)])
     }
 
     pub(crate) fn inputs(&self) -> &[PathBuf] {
@@ -152,6 +189,11 @@ impl Job {
         workpiece::clamping(self)
     }
 
+    /// A whole part in its fixture, and what to warn of, whether or not it has sections.
+    pub(crate) fn solid_workpiece(&self) -> Result<(SolidWorkpiece, Vec<String>)> {
+        workpiece::solid(self)
+    }
+
     /// As [`Job::clamping`], for a job that must have measurements.
     pub(crate) fn measured_clamping(&self) -> Result<Clamping> {
         self.document.require("calibration.frequencies_hz", self.file.calibration.as_ref())?;
@@ -168,7 +210,7 @@ impl Job {
     /// The z itself if it lies on the usable span, or the end that it misses only by rounding.
     pub(crate) fn on_span(&self, name: &str, z: f64) -> Result<f64> {
         const ROUNDING_MM: f64 = 0.06;
-        let [root, tip] = self.blade().span_mm();
+        let [root, tip] = self.span_mm();
         if (root - ROUNDING_MM..=tip + ROUNDING_MM).contains(&z) {
             return Ok(z.clamp(root, tip));
         }

@@ -10,14 +10,14 @@ use crate::tool::ToolProfile;
 
 /// The span to finish, as far as the job states it.
 pub(super) struct SpanRange {
-    from_z_mm: Option<f64>,
-    to_z_mm: Option<f64>,
+    pub from_z_mm: Option<f64>,
+    pub to_z_mm: Option<f64>,
     pub tip_first: bool,
 }
 
 pub(super) fn range(job: &Job) -> Result<SpanRange> {
     let end = |key: &str, level: Option<Level>| {
-        let z = level.map(|level| job.on_span(key, level.0.z_mm(job.blade().span_mm())));
+        let z = level.map(|level| job.on_span(key, level.0.z_mm(job.span_mm())));
         z.transpose().map_err(|error| error.at(job.document.origin(key)))
     };
     let from_z_mm = end("operation.from_z_mm", job.file.operation.from_z_mm)?;
@@ -98,7 +98,7 @@ fn strategy(job: &Job) -> Result<Strategy> {
 /// How many passes the allowance needs at `max_depth_mm`. `passes` must allow that many.
 fn needed_passes(job: &Job) -> Result<usize> {
     let table = &job.file.operation;
-    let allowance_mm = workpiece::stock(job)?.allowance.deepest_mm(job.blade().span_mm(), 256);
+    let allowance_mm = workpiece::stock(job)?.allowance.deepest_mm(job.span_mm(), 256);
     let needed = table.max_depth_mm.map_or(1.0, |mm| (allowance_mm / mm.0 - 1e-9).ceil().max(1.0));
     let [fewest, most] = table.passes.map_or([needed; 2], |passes| passes.0);
     let are_whole = fewest.fract() == 0.0 && most.fract() == 0.0;

@@ -1,19 +1,21 @@
 //! The blade in its fixture, from [material], [stock], [setup], [[support]] and [calibration].
 
-use super::Job;
 use super::file::{CalibrationTable, SupportTable};
+use super::{Job, whole};
 use crate::calibrate::supports::{Measurement, Spring};
 use crate::input::{Keys, Positive, Result, SpanPlace, did_you_mean};
 use crate::machine::Kinematics;
 use crate::numerics::{Vector2, Vector3, polygon};
 use crate::order::{Clamping, spring_key, support_reach_mm};
-use crate::part::Elasticity;
-use crate::stock::{Allowance, OffsetStock};
-use crate::structure::{ModelKind, Springs, Support, SupportKind, SupportPosition, Workpiece};
+use crate::part::{Elasticity, Part};
+use crate::stock::{Allowance, OffsetStock, Surroundings};
+use crate::structure::{
+    Grip, ModelKind, SolidWorkpiece, Springs, Support, SupportKind, SupportPosition, Workpiece,
+};
 
-pub(super) fn clamping(job: &Job) -> Result<Clamping> {
+fn elasticity(job: &Job) -> Result<Elasticity> {
     let (material, keys) = (&job.file.material, job.document.keys("material"));
-    let elasticity = Elasticity {
+    Ok(Elasticity {
         youngs_modulus_mpa: keys.needed(
             "youngs_modulus_mpa",
             material.youngs_modulus_mpa,
@@ -21,15 +23,65 @@ pub(super) fn clamping(job: &Job) -> Result<Clamping> {
         )?,
         poisson_ratio: keys.needed("poisson_ratio", material.poisson_ratio, 0.0..=0.49)?,
         density_kg_m3: keys.require("density_kg_m3", material.density_kg_m3)?.0,
+    })
+}
+
+pub(super) fn solid(job: &Job) -> Result<(SolidWorkpiece, Vec<String>)> {
+    // These need sections.
+    if job.file.calibration.is_some()
+        || job.file.model.kind.is_some_and(|kind| kind != ModelKind::Solid)
+    {
+        job.blade()?;
+    }
+    let (part, notes) = job.document.require("blade.file", whole::part(job)?)?;
+    let (stock, elasticity, supports) = (stock(job)?, elasticity(job)?, supports(job)?);
+    let warnings = [job.warnings().to_vec(), notes, guessed_grip(job, &supports)].concat();
+    Ok((SolidWorkpiece { part, stock, elasticity, span_mm: job.span_mm(), supports }, warnings))
+}
+
+/// The warning for a clamp whose grip the job leaves to a guess.
+fn guessed_grip(job: &Job, supports: &[Support]) -> Vec<String> {
+    let is_stated = |index: usize| {
+        job.file.support.get(index).is_some_and(|it| it.box_mm.is_some() || it.radius_mm.is_some())
     };
-    let blade = job.blade_file.blade.clone();
+    let guessed =
+        supports.iter().enumerate().filter(|it| !is_stated(it.0)).filter_map(|it| it.1.grip);
+    let warning = |grip| match grip {
+        Grip::Box(bounds) => format!(
+            "the clamp is taken to hold the root below z = {:.1} mm; give it a `box_mm`",
+            bounds.high.z
+        ),
+        Grip::Radius(mm) => format!(
+            "the clamp is taken to hold the wheel within {mm:.1} mm of its axis; give it a `radius_mm`"
+        ),
+    };
+    guessed.map(warning).collect()
+}
+
+pub(super) fn clamping(job: &Job) -> Result<Clamping> {
+    let (elasticity, blade) = (elasticity(job)?, job.blade()?.clone());
+    let (stock, supports, (part, notes)) = (stock(job)?, supports(job)?, whole::part(job)?.unzip());
+    let is_solid = part.as_ref().is_some_and(|part| part.solid.is_closed);
+    let model_kind =
+        job.file.model.kind.unwrap_or(if is_solid { ModelKind::Solid } else { ModelKind::Refined });
+    let mut warnings =
+        [job.warnings().to_vec(), notes.unwrap_or_default(), guessed_grip(job, &supports)].concat();
+    if part.is_some() && model_kind != ModelKind::Solid {
+        let why =
+            if is_solid { "`model.kind = \"solid\"` takes all of it" } else { "it is not closed" };
+        warnings.push(format!("only the airfoil's usable span bends in this model, and the rest of the part is rigid; {why}"));
+    }
+    let whole = part.map(|part| {
+        let surroundings = Surroundings::of(&part, &stock, job.span_mm()).into();
+        (part, surroundings)
+    });
     let mut clamping = Clamping {
-        workpiece: Workpiece { blade, stock: stock(job)?, elasticity, supports: supports(job)? },
-        model_kind: job.file.model.kind.unwrap_or(ModelKind::Refined),
+        workpiece: Workpiece { blade, stock, elasticity, supports, whole },
+        model_kind,
         listed_supports: job.file.support.len(),
         readings: Vec::new(),
         named_springs: None,
-        warnings: job.warnings().to_vec(),
+        warnings,
     };
     let Some(table) = &job.file.calibration else { return Ok(clamping) };
     clamping.readings = readings(job, table)?;
@@ -50,7 +102,7 @@ pub(super) fn stock(job: &Job) -> Result<OffsetStock> {
     let measured = table.allowance_mm.as_ref();
     let allowance =
         measured.map_or(Allowance::constant(0.0), |pairs| Allowance::measured(&pairs.0));
-    keys.within("allowance_mm", allowance.deepest_mm(job.blade().span_mm(), 64), 0.0..=DEEPEST_MM)?;
+    keys.within("allowance_mm", allowance.deepest_mm(job.span_mm(), 64), 0.0..=DEEPEST_MM)?;
     Ok(OffsetStock::new(allowance, keys.or("leave_mm", table.leave_mm, 0.0, 0.0..=DEEPEST_MM)?))
 }
 
@@ -58,7 +110,7 @@ pub(super) fn stock(job: &Job) -> Result<OffsetStock> {
 pub(super) fn require_allowance(job: &Job) -> Result<()> {
     let keys = job.document.keys("stock");
     keys.require("allowance_mm", job.file.stock.allowance_mm.as_ref())?;
-    if stock(job)?.allowance.deepest_mm(job.blade().span_mm(), 64) == 0.0 {
+    if stock(job)?.allowance.deepest_mm(job.span_mm(), 64) == 0.0 {
         let error = keys.error("allowance_mm", "there is no metal to remove");
         return Err(error.cure("give an allowance above zero"));
     }
@@ -82,7 +134,8 @@ pub(super) fn kinematics(job: &Job) -> Result<Kinematics> {
 }
 
 fn root_centroid(job: &Job) -> Vector2 {
-    polygon::centroid(&job.blade().section(job.blade().span_mm()[0], 0.0))
+    job.blade()
+        .map_or(Vector2::zeros(), |blade| polygon::centroid(&blade.section(job.span_mm()[0], 0.0)))
 }
 
 fn near_blade(job: &Job, key: &str, point: Vector2) -> Result<Vector2> {
@@ -97,27 +150,50 @@ fn near_blade(job: &Job, key: &str, point: Vector2) -> Result<Vector2> {
 }
 
 fn supports(job: &Job) -> Result<Vec<Support>> {
-    let (axis, [root, tip]) = (kinematics(job)?.rotary_axis_mm, job.blade().span_mm());
+    let (axis, [root, tip]) = (kinematics(job)?.rotary_axis_mm, job.span_mm());
+    let solid = job.blade_file.solid.as_deref();
+    // A whole part is clamped on its root, and a centre meets its very end.
+    let usual_grip = solid.and_then(whole::usual_grip);
+    let end = solid.map_or(tip, |solid| solid.mesh().bounds().high.z);
+    let gripping = |support: Support, grip: Option<Grip>| match grip {
+        Some(grip) => Support {
+            grip: Some(grip),
+            place: SupportPosition::Fixed { z_mm: grip.z_mm([root, tip]) },
+            ..support
+        },
+        None => support,
+    };
     if job.file.support.is_empty() {
-        let ends = [(SupportKind::Clamp, root), (SupportKind::Centre, tip)];
-        return Ok(ends.map(|(kind, z)| Support::rigid(kind, z, axis)).to_vec());
+        let centre = solid
+            .is_none_or(|it| it.sectors.is_none())
+            .then(|| Support::rigid(SupportKind::Centre, end, axis));
+        return Ok([gripping(Support::rigid(SupportKind::Clamp, root, axis), usual_grip)]
+            .into_iter()
+            .chain(centre)
+            .collect());
     }
     let support = |(index, table): (usize, &SupportTable)| {
         let key = format!("support.{index}");
         let [x, y] = [table.x_mm.map_or(axis.x, f64::from), table.y_mm.map_or(axis.y, f64::from)];
-        Ok(Support {
+        let is_at_root = table.kind == SupportKind::Clamp
+            && table.z_mm.is_none_or(|level| matches!(level.0, SpanPlace::Root));
+        let grip = whole::grip(job, &key, table)?.or(usual_grip.filter(|_| is_at_root));
+        let support = Support {
             kind: table.kind,
-            place: place(job, &key, table)?,
+            place: place(job, &key, table, end)?,
             point_mm: near_blade(job, &key, Vector2::new(x, y))?,
             springs: springs(job.document.keys(&key), table)?,
             diameter_mm: table.diameter_mm.map(f64::from),
             width_mm: table.width_mm.map(f64::from),
-        })
+            grip: None,
+        };
+        Ok(gripping(support, grip))
     };
     job.file.support.iter().enumerate().map(support).collect()
 }
 
-fn place(job: &Job, key: &str, table: &SupportTable) -> Result<SupportPosition> {
+/// `end_mm` is the z of the part's end, which is the tip for a centre.
+fn place(job: &Job, key: &str, table: &SupportTable, end_mm: f64) -> Result<SupportPosition> {
     let refuse = |cause: &str| {
         let cure = "give a steady rest `z_mm` or `behind_cutter_mm`, and other supports `z_mm`";
         Err(job.document.error(key, cause).cure(cure))
@@ -132,7 +208,11 @@ fn place(job: &Job, key: &str, table: &SupportTable) -> Result<SupportPosition> 
         (SupportKind::Clamp, None, None) => SpanPlace::Root,
         (SupportKind::Centre, None, None) => SpanPlace::Tip,
     };
-    let (z_mm, reach_mm) = (level.z_mm(job.blade().span_mm()), support_reach_mm(job.blade()));
+    let [root, tip] = job.span_mm();
+    let (z_mm, reach_mm) = (
+        level.z_mm([root, if table.kind == SupportKind::Centre { end_mm } else { tip }]),
+        support_reach_mm(job.span_mm()),
+    );
     Ok(SupportPosition::Fixed { z_mm: job.document.keys(key).within("z_mm", z_mm, reach_mm)? })
 }
 

@@ -44,10 +44,6 @@ impl Transform {
         let linear = self.linear.try_inverse()?;
         Some(Self { linear, shift: -linear * self.shift })
     }
-
-    pub fn is_mirror(&self) -> bool {
-        self.linear.determinant() < 0.0
-    }
 }
 
 /// The right-hand map acts first.

@@ -76,7 +76,7 @@ impl Amendment {
     }
 
     fn is_valid_in(&self, order: &WorkOrder) -> bool {
-        let reach_mm = support_reach_mm(&*order.clamping.workpiece.blade);
+        let reach_mm = support_reach_mm(order.clamping.workpiece.blade.span_mm());
         let is_within = |[least, greatest]: [f64; 2], range: RangeInclusive<f64>| {
             least <= greatest && range.contains(&least) && range.contains(&greatest)
         };

@@ -3,7 +3,6 @@
 use std::ops::RangeInclusive;
 
 use crate::calibrate::supports::{Measurement, Spring};
-use crate::part::Part;
 use crate::structure::{ModelKind, Workpiece};
 
 #[derive(Clone)]
@@ -35,9 +34,8 @@ pub(crate) fn spring_key(support: usize, spring: Spring) -> String {
 }
 
 /// Where a support may stand: beyond the span too, as far as a blade's root or a spigot could reach.
-pub(crate) fn support_reach_mm(blade: &dyn Part) -> RangeInclusive<f64> {
-    let [root, tip] = blade.span_mm();
-    (root - blade.length_mm()).floor()..=(tip + blade.length_mm()).ceil()
+pub(crate) fn support_reach_mm([root, tip]: [f64; 2]) -> RangeInclusive<f64> {
+    (root - (tip - root)).floor()..=(tip + (tip - root)).ceil()
 }
 
 impl Clamping {

@@ -155,8 +155,14 @@ impl WorkOrder {
             Some([_, greatest]) => greatest,
             None if !needs_lead || is_too_wide => FULL_LEAD_DEG,
             None => {
-                let setup =
-                    Setup { blade: &**blade, stock, supports, cutter, kinematics: self.kinematics };
+                let setup = Setup {
+                    blade: &**blade,
+                    stock,
+                    supports,
+                    surroundings: self.clamping.workpiece.surroundings(),
+                    cutter,
+                    kinematics: self.kinematics,
+                };
                 Survey::new(setup, operation.path).lead_deg()
             }
         };

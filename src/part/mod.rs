@@ -25,6 +25,15 @@ pub(crate) struct SurfacePoint {
     pub normal: Vector3,
 }
 
+/// Which of an airfoil's edges meets the flow.
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LeadingEdge {
+    #[default]
+    Thicker,
+    Thinner,
+}
+
 /// The airfoil's design surface, by station and z. A [`Loft`] makes one from sections.
 pub(crate) trait Part: std::fmt::Debug + Send + Sync {
     /// Root and tip of the usable span, where whole planar sections exist.

@@ -158,6 +158,7 @@ mod tests {
     fn a_strip_with_one_stressed_face_curves_as_the_closed_form_says() {
         let section = [[20.0, 2.0], [-20.0, 2.0], [-20.0, -2.0], [20.0, -2.0]].map(Vector2::from);
         let workpiece = Workpiece {
+            whole: None,
             blade: std::sync::Arc::new(bar(&section, 300.0, 0.0)),
             stock: OffsetStock::new(Allowance::constant(1.0), 0.0),
             elasticity: Elasticity {

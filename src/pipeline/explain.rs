@@ -21,6 +21,15 @@ pub(super) fn explain<F: Into<PlanFault>>(order: &WorkOrder) -> impl Fn(F) -> Er
 
 pub(crate) fn explain_structure(origins: &Origins, fault: StructureFault) -> Error {
     let (key, cause, cure) = match fault {
+        StructureFault::HoldsNothing { support } => {
+            let error = origins.error(&format!("support.{support}"), "this support holds no metal");
+            return error.cure("move it onto the part; `vanecut inspect` gives the part's bounds");
+        }
+        StructureFault::NoSolid => (
+            "model.kind",
+            "the solid model needs a closed part, and the blade's file gives none".into(),
+            "give a solid as STEP, IGES or STL, or use `model.kind = \"refined\"`",
+        ),
         StructureFault::NotHeld => (
             "support",
             "no support holds the blade: it can turn or swing".into(),
@@ -50,6 +59,11 @@ fn explain_path(order: &WorkOrder, fault: PathFault) -> Error {
         PathFault::Collision { collision, remedies } => {
             return explain_collision(order, collision, &remedies);
         }
+        PathFault::NoRoom if order.clamping.workpiece.whole.is_some() => (
+            "operation",
+            "the cutter clears the supports, the rest of the part and its stock nowhere in the range".into(),
+            "use a smaller cutter or holder; four axes remove `stock.allowance_mm` alone, so a bar, a ring or a forging must end short of the range",
+        ),
         PathFault::NoRoom => (
             "operation",
             "the cutter clears the supports nowhere in the range".into(),
@@ -95,6 +109,15 @@ fn explain_collision(
             format!("its {holder} hits the blank"),
             "use a longer overhang, or give a slimmer `tool.holder_diameter_mm`",
         ),
+        Obstacle::Surroundings => {
+            let is_start = order.finishing().path.tip_first
+                == (2.0 * contact.z > order.clamping.workpiece.blade.span_mm().iter().sum());
+            (
+                format!("operation.{}_z_mm", if is_start { "from" } else { "to" }),
+                format!("it or its {holder} hits the rest of the part or its stock"),
+                "shorten the range, or use a smaller cutter or holder",
+            )
+        }
         Obstacle::Support(index) => {
             let support = &order.clamping.workpiece.supports[index];
             let (key, place) = match support.fixed_z_mm() {

@@ -98,7 +98,7 @@ impl<'a> Simulator<'a> {
             (&self.scene(), &listing.toolpath, self.cut_models[0].process);
         let verdict = simulation.judge(scene, toolpath);
         let (lines, blocks) = simulation.blocks(scene, toolpath, &verdict).into_iter().unzip();
-        let swing_radius_mm = self.grid.swing_radius_mm(&self.setup.kinematics);
+        let swing_radius_mm = self.setup.swing_radius_mm(&self.grid);
         let has_other_tool = |motion: &&Move| {
             let is_low = motion.is_end_known && motion.to.height_mm() < swing_radius_mm;
             motion.tool.is_some_and(|tool| self.tools[tool].is_none())

@@ -37,12 +37,15 @@ impl WholePart {
         )
     }
 
-    /// A wheel's other blades hold nothing unless a shroud joins them, and are left out.
+    /// The blades of a wheel's other sectors hold nothing unless a shroud joins them, and are left out.
     pub fn states(&self, stock: &OffsetStock, lattice: Lattice) -> StockStates {
         let solid = &*self.solid;
         let mut is_kept = vec![true; solid.features.len()];
         if !solid.features.contains(&Feature::Shroud) {
-            solid.blades[1..].iter().flatten().for_each(|&triangle| is_kept[triangle] = false);
+            solid.blades[solid.blades.len() / solid.sectors.unwrap_or(1)..]
+                .iter()
+                .flatten()
+                .for_each(|&triangle| is_kept[triangle] = false);
         }
         let kept = || solid.mesh().all().filter(|&triangle| is_kept[triangle]);
         let part = solid.mesh().subset(kept()).capped();
@@ -83,7 +86,7 @@ impl StockStates {
 const MOST_MITRE: f64 = 2.0;
 
 /// The closed body between some faces and their offset along the normal.
-pub(crate) fn layer(faces: &Mesh, thickness_mm: impl Fn(Vector3) -> f64) -> Mesh {
+fn layer(faces: &Mesh, thickness_mm: impl Fn(Vector3) -> f64) -> Mesh {
     // Each vertex moves by the d that best makes n . d = 1 for the normals round it.
     let lift = |(vertex, fan): (usize, Vec<usize>)| {
         let (mut spread, mut mean) = (Matrix3::zeros(), Vector3::zeros());

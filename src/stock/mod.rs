@@ -13,6 +13,7 @@ mod dexel;
 mod grid;
 mod offset;
 mod ring;
+mod surroundings;
 mod tridexel;
 
 pub(crate) use self::ahead::StockAhead;
@@ -21,7 +22,8 @@ pub(crate) use self::dexel::{DexelRing, DexelStock, GRAZE_MM, RapidCut, Removal}
 pub(crate) use self::grid::{COLUMNS, GridPoint, Ring, SurfaceGrid, SurfaceProjection};
 pub(crate) use self::offset::{Allowance, OffsetStock, StockState};
 pub(crate) use self::ring::turned_ring;
-pub(crate) use self::tridexel::{Fingerprints, Lattice, TriDexel};
+pub(crate) use self::surroundings::Surroundings;
+pub(crate) use self::tridexel::{Lattice, TriDexel};
 use crate::numerics::Vector3;
 
 /// The one interface to the metal at a moment. Points are in the part's frame.

@@ -12,7 +12,6 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-pub(crate) use self::levels::Fingerprints;
 use crate::mesh::Mesh;
 use crate::numerics::{Bounds, Vector3};
 

@@ -83,7 +83,7 @@ impl<'a> Survey<'a> {
 
     /// [`Self::fits`] without the supports, for a stretch that may hold one.
     pub fn clears_blade(&self, lead_deg: f64, z_mm: [f64; 2]) -> bool {
-        let setup = Setup { supports: &[], ..self.setup };
+        let setup = Setup { supports: &[], surroundings: None, ..self.setup };
         Self { setup, grid: self.grid.clone(), ..*self }.fits(lead_deg, &[z_mm]).is_ok()
     }
 
@@ -150,7 +150,10 @@ fn clear_spans(
     let (from, to) = (parameters.from_z_mm.unwrap_or(first), parameters.to_z_mm.unwrap_or(last));
     let direction = (last - first).signum();
     let is_fixed = |support: &Support| support.fixed_z_mm().is_some();
-    let hits = |point: &ClPoint| checker.at_supports(point, SUPPORT_MARGIN_MM, is_fixed).is_some();
+    let hits = |point: &ClPoint| {
+        checker.at_supports(point, SUPPORT_MARGIN_MM, is_fixed).is_some()
+            || checker.depth_in_surroundings(&point.pose, SUPPORT_MARGIN_MM) > 0.0
+    };
     let clears = |z: f64| !placements.iter().any(|it| level_turn(it, z, 512).iter().any(hits));
 
     // Fixed steady rests divide the range.

@@ -2,8 +2,8 @@
 //!
 //! A [`Workpiece`] is the blade with its stock, material and supports. [`Flexibility`] is the one
 //! interface to its compliance and modes: for a stock state it gives a solved [`ElasticBody`]. The
-//! *rod* model ([`blade_rod`]) and the *refined* model ([`refined`]) implement it, and a model of
-//! the whole solid will. To add a model, implement those two traits in a module of its own, and
+//! *rod* model ([`blade_rod`]), the *refined* model ([`refined`]) and that of the whole *solid*
+//! ([`solid`]) implement it. To add a model, implement those two traits in a module of its own, and
 //! give it a variant of [`ModelKind`] and an arm in [`Workpiece::flexibility`].
 //!
 //! The *front* is the z at which machined metal meets the blank. A *dof* is a degree of freedom.
@@ -25,12 +25,12 @@ pub(crate) use self::blade_rod::rod_is_adequate;
 pub(crate) use self::cutter::FluteCompliance;
 pub(crate) use self::moving::MovingFront;
 pub(crate) use self::section::SectionProperties;
-pub(crate) use self::solid::SolidModel;
+pub(crate) use self::solid::{SolidModel, SolidWorkpiece};
 pub(crate) use self::strength::CutterStrength;
 pub(crate) use self::support::{Grip, Springs, Support, SupportKind, SupportPosition};
 use crate::numerics::{Matrix3, Vector3};
 use crate::part::{Elasticity, Part};
-use crate::stock::{OffsetStock, StockState};
+use crate::stock::{OffsetStock, StockState, Surroundings, WholePart};
 
 type Result<T, E = StructureFault> = std::result::Result<T, E>;
 
@@ -39,6 +39,7 @@ type Result<T, E = StructureFault> = std::result::Result<T, E>;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum StructureFault {
     NotHeld,
+    NoSolid,
     HoldsNothing { support: usize },
     SectionNotMeshed { z_mm: f64 },
     ToothFormImpossible,
@@ -52,6 +53,7 @@ pub(crate) enum StructureFault {
 pub(crate) enum ModelKind {
     Rod,
     Refined,
+    Solid,
 }
 
 /// The blade in its fixture: design surface, stock, material and supports.
@@ -61,6 +63,8 @@ pub(crate) struct Workpiece {
     pub stock: OffsetStock,
     pub elasticity: Elasticity,
     pub supports: Vec<Support>,
+    /// The part that the blade was found in, and what of it the cutter must clear.
+    pub whole: Option<(WholePart, Arc<Surroundings>)>,
 }
 
 impl Workpiece {
@@ -71,7 +75,22 @@ impl Workpiece {
         match kind {
             ModelKind::Rod => Ok(Box::new(blade_rod::BladeRod::new(self)?)),
             ModelKind::Refined => Ok(Box::new(refined::Refined::new(self)?)),
+            ModelKind::Solid => {
+                let Self { blade, stock, elasticity, supports, whole } = self.clone();
+                let (part, span_mm) = (whole.ok_or(StructureFault::NoSolid)?.0, blade.span_mm());
+                Ok(Box::new(SolidModel::new(&SolidWorkpiece {
+                    part,
+                    stock,
+                    elasticity,
+                    span_mm,
+                    supports,
+                })?))
+            }
         }
+    }
+
+    pub fn surroundings(&self) -> Option<&Surroundings> {
+        self.whole.as_ref().map(|whole| &*whole.1)
     }
 
     /// How far the machined surface, or else the blank, stands off the design surface.

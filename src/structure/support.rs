@@ -77,6 +77,20 @@ impl Grip {
         }
     }
 
+    /// The z of its side towards the middle of a span.
+    pub fn z_mm(&self, [root, tip]: [f64; 2]) -> f64 {
+        match *self {
+            Self::Box(Bounds { low, high }) => {
+                if low.z + high.z < root + tip {
+                    high.z
+                } else {
+                    low.z
+                }
+            }
+            Self::Radius(radius_mm) => radius_mm,
+        }
+    }
+
     /// Whether it holds any point of a box.
     pub fn may_reach(&self, bounds: &Bounds) -> bool {
         let towards = if let Self::Box(own) = self { own.centre() } else { Vector3::zeros() };

@@ -17,6 +17,7 @@ const TORSION: f64 = 80_000.0 * PI * 625.0 / 2.0;
 
 fn model_of(blade: Loft, supports: &[Support]) -> Result<Box<dyn Flexibility>, StructureFault> {
     let workpiece = Workpiece {
+        whole: None,
         blade: Arc::new(blade),
         stock: OffsetStock::new(Allowance::constant(5.0), 0.0),
         elasticity: Elasticity {

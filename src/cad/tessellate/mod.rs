@@ -39,7 +39,7 @@ struct Fineness {
 const LARGEST_TURN: f64 = 0.25;
 
 /// 0.01 mm, or on a part over half a metre across, 0.02 mm for each metre.
-pub(crate) fn mesh_tolerance_mm(size_mm: f64) -> f64 {
+fn mesh_tolerance_mm(size_mm: f64) -> f64 {
     (2e-5 * size_mm).max(0.01)
 }
 

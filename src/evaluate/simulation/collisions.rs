@@ -1,4 +1,4 @@
-//! Collisions: shank and holder with the stock of the moment, and the whole tool with the supports.
+//! Collisions: shank and holder with the stock of the moment, and the whole tool with all else.
 
 use rayon::prelude::*;
 
@@ -58,7 +58,10 @@ pub(super) fn find(history: StockHistory, states: &[StockState]) -> Vec<Breach> 
         });
         let in_supports_mm = checker.depth_in_supports(&pose, states[index]);
         let source = step.move_index;
-        (at_stock.chain([(FindingKind::Support, (in_supports_mm, pose.tip))]))
+        let around_mm = checker.depth_in_surroundings(&pose, 0.0);
+        let whole_tool =
+            [(FindingKind::Support, in_supports_mm), (FindingKind::Surroundings, around_mm)];
+        (at_stock.chain(whole_tool.map(|(kind, depth_mm)| (kind, (depth_mm, pose.tip)))))
             .filter(|(_, (depth_mm, _))| *depth_mm > GRAZE_MM)
             .map(|(kind, (value, at))| Breach { kind, source, value, allowed: 0.0, at })
             .collect::<Vec<_>>()

@@ -11,6 +11,8 @@ pub(crate) enum FindingKind {
     /// A rapid cuts metal.
     Rapid,
     Support,
+    /// The tool meets the rest of a whole part, or its stock.
+    Surroundings,
     Holder,
     Shank,
     /// The cutter is fed into metal while the spindle stands or runs backwards.

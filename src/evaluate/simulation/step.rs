@@ -20,7 +20,7 @@ pub(super) fn of<'a>(
     toolpath: &Toolpath,
 ) -> Result<Vec<Step<'a>>, SimulationFault> {
     let kinematics = scene.setup.kinematics;
-    let swing_mm = scene.grid.swing_radius_mm(&kinematics);
+    let swing_mm = scene.setup.swing_radius_mm(scene.grid);
     let depth_mm = scene.grid.deepest_blank_mm() - scene.setup.stock.leave_mm;
     let mut steps = Vec::new();
     for (move_index, motion) in toolpath.moves.iter().enumerate() {

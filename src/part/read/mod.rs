@@ -56,8 +56,6 @@ pub(crate) struct BladeFile {
     /// Absent only for a whole part with no planar sections, such as a radial impeller.
     pub blade: Option<Arc<Loft>>,
     pub solid: Option<Arc<Solid>>,
-    /// Whether the blade was found in a whole part, and is not all that the file was read for.
-    pub is_whole: bool,
     pub format: &'static str,
     pub units: String,
     pub span_axis: Axis,
@@ -287,7 +285,6 @@ fn loft(
     Ok(BladeFile {
         blade: Some(blade.into()),
         solid: None,
-        is_whole: false,
         format: content.format,
         units: units.to_string(),
         span_axis,

@@ -108,7 +108,6 @@ impl Surface {
             warnings,
             blade: lofted.map(|it| it.loft.into()),
             solid: Some(Arc::new(solid)),
-            is_whole: true,
         })
     }
 }

@@ -117,10 +117,33 @@ impl Solid {
         ((diagonal_squared + 2.0 * area).sqrt() - (diagonal_squared - 2.0 * area).sqrt()) / 2.0
     }
 
-    /// The turn that brings a wheel's sector, counted from 0, to the first one's place.
-    pub fn to_first_sector(&self, sector: usize) -> Transform {
-        let angle = TAU * sector as f64 / self.sectors.unwrap_or(1) as f64;
-        Transform::rotation(Vector3::zeros(), Vector3::x(), -angle)
+    /// The turn that brings the sector of a wheel's blade nearest to a point onto the first sector.
+    pub fn to_first_sector(&self, point: Vector3) -> Transform {
+        let (sectors, mesh) = (self.sectors.unwrap_or(1), self.mesh());
+        let gap = |blade: &usize| {
+            self.blades[*blade]
+                .iter()
+                .map(|&it| (mesh.centroid(it) - point).norm_squared())
+                .fold(f64::MAX, f64::min)
+        };
+        match least_by(0..self.blades.len(), gap).unwrap_or(0) * sectors / self.blades.len() {
+            0 => Transform::identity(),
+            sector => Transform::rotation(
+                Vector3::zeros(),
+                Vector3::x(),
+                -TAU * sector as f64 / sectors as f64,
+            ),
+        }
+    }
+
+    /// The first blade's two points that are farthest along x and against it, at a z of its airfoil.
+    pub fn extremes(&self, z: f64) -> [Vector3; 2] {
+        let reach_mm = (self.airfoil_z_mm[1] - self.airfoil_z_mm[0]) / 40.0;
+        let points = || self.first_blade(Feature::Airfoil).map(|it| self.mesh().centroid(it));
+        [1.0, -1.0].map(|sign| {
+            least_by(points(), |it| 1e3 * ((it.z - z).abs() - reach_mm).max(0.0) - sign * it.x)
+                .unwrap_or_default()
+        })
     }
 
     /// The nearest point of the exact surface, or of the mesh if there is no other.

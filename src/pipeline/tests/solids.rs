@@ -42,7 +42,7 @@ fn compare_with_solids(folder: &str, model: &str, modes: usize, bounds: [RangeIn
         let structure = Structure::of(&job.clamping().unwrap(), job.origins()).unwrap();
         let state = job.stock_state(case["front_mm"].as_f64()).unwrap();
         let blade = structure.flexibility.at(state).unwrap();
-        let mut moving = MovingFront::new(job.blade(), &*structure.flexibility);
+        let mut moving = MovingFront::new(&**job.blade().unwrap(), &*structure.flexibility);
         for (k, mode) in blade.modes(5).unwrap().iter().take(modes).enumerate() {
             compare("frequencies", mode.frequency_hz, &case["frequencies_hz"][k]);
         }

@@ -2,4 +2,5 @@
 
 pub(crate) mod contour;
 pub(crate) mod page;
+pub(crate) mod raster;
 pub(crate) mod svg;

@@ -14,7 +14,12 @@ pub(crate) struct Raster {
 
 impl Raster {
     /// The mesh as an eye in the direction `eye` sees it, with `up` upwards.
-    pub fn of(mesh: &Mesh, colour: impl Fn(usize) -> [u8; 3], [eye, up]: [Vector3; 2], size: [usize; 2]) -> Self {
+    pub fn of(
+        mesh: &Mesh,
+        colour: impl Fn(usize) -> [u8; 3],
+        [eye, up]: [Vector3; 2],
+        size: [usize; 2],
+    ) -> Self {
         let (eye, right) = (eye.normalize(), up.cross(&eye).normalize());
         let turn = Matrix3::from_columns(&[right, right.cross(&eye), eye]).transpose();
         let seen = Bounds::of(mesh.vertices.iter().map(|vertex| turn * vertex));
@@ -22,11 +27,15 @@ impl Raster {
         let scale = 1.92 * (middle.x / seen.size().x).min(middle.y / seen.size().y);
         let view = Transform { linear: turn * scale, shift: middle - seen.centre() * scale };
         let count = size[0] * size[1];
-        let mut raster = Self { size, pixels: vec![[255; 3]; count], depths: vec![f64::MIN; count], view };
+        let mut raster =
+            Self { size, pixels: vec![[255; 3]; count], depths: vec![f64::MIN; count], view };
         let light = (eye + 0.5 * up.normalize() - 0.3 * right).normalize();
         for triangle in mesh.all() {
             let shade = 0.55 + 0.45 * mesh.normal(triangle).dot(&light).abs();
-            raster.fill(mesh.corners(triangle), colour(triangle).map(|part| (f64::from(part) * shade) as u8));
+            raster.fill(
+                mesh.corners(triangle),
+                colour(triangle).map(|part| (f64::from(part) * shade) as u8),
+            );
         }
         raster
     }
@@ -39,7 +48,8 @@ impl Raster {
         });
         for (column, row) in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
             let [a, b, c] = corners.map(|it| it - Vector3::new(column as f64, row as f64, 0.0));
-            let shares = Vector3::new(b.xy().perp(&c.xy()), c.xy().perp(&a.xy()), a.xy().perp(&b.xy()));
+            let shares =
+                Vector3::new(b.xy().perp(&c.xy()), c.xy().perp(&a.xy()), a.xy().perp(&b.xy()));
             let (weights, place) = (shares / shares.sum(), row * self.size[0] + column);
             let depth = weights.dot(&Vector3::new(a.z, b.z, c.z));
             if weights.min() >= 0.0 && depth > self.depths[place] {
@@ -53,10 +63,14 @@ impl Raster {
         const WIDTH: usize = 3;
         for pair in points.windows(2) {
             let [from, to] = [pair[0], pair[1]].map(|point| self.view.point(point));
-            for at in spaced(0.0, 1.0, (to - from).norm() as usize + 1).map(|share| from.lerp(&to, share)) {
+            for at in
+                spaced(0.0, 1.0, (to - from).norm() as usize + 1).map(|share| from.lerp(&to, share))
+            {
                 for (right, down) in (0..WIDTH * WIDTH).map(|k| (k % WIDTH, k / WIDTH)) {
-                    let [column, row] = [at.x + right as f64, at.y + down as f64].map(|it| (it - 0.5) as usize);
-                    let place = row.min(self.size[1] - 1) * self.size[0] + column.min(self.size[0] - 1);
+                    let [column, row] =
+                        [at.x + right as f64, at.y + down as f64].map(|it| (it - 0.5) as usize);
+                    let place =
+                        row.min(self.size[1] - 1) * self.size[0] + column.min(self.size[0] - 1);
                     if at.z + 2.0 * WIDTH as f64 > self.depths[place] {
                         self.pixels[place] = colour;
                     }

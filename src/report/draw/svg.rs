@@ -6,10 +6,13 @@ mod field;
 
 use std::fmt::{Display, Write};
 
+use base64::Engine;
+
 pub(crate) use self::axis::Axis;
 pub(crate) use self::colour::{BLACK, GREY, SERIES, Scale, WHITE};
 use self::colour::{Colour, hex};
 pub(crate) use self::field::Field;
+use super::raster::Raster;
 
 const NAMESPACE: &str = r#"xmlns="http://www.w3.org/2000/svg""#;
 const WIDTH: f64 = 460.0;
@@ -39,6 +42,51 @@ pub(crate) fn escaped(text: &str) -> String {
 
 fn text(x: impl Display, y: impl Display, anchor: &str, label: &str) -> String {
     format!(r#"<text x="{x}" y="{y}" text-anchor="{anchor}">{label}</text>"#)
+}
+
+/// `pixels` are red, green and blue, row by row from the top.
+fn png_in_base_64(pixels: &[u8], [width, height]: [usize; 2]) -> String {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::Fast);
+    // Writing to memory cannot fail.
+    let _ = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
+    base64::prelude::BASE64_STANDARD.encode(bytes)
+}
+
+impl Figure {
+    fn new(title: String, note: String, body: &str, height: f64) -> Self {
+        let role = format!(r#"role="img" aria-label="{}""#, escaped(&title));
+        let font = r##"font-family="system-ui,sans-serif" font-size="13" fill="#222""##;
+        let svg = format!(
+            r#"<svg {NAMESPACE} viewBox="0 0 {WIDTH} {height}" {role} {font}>{body}</svg>"#
+        );
+        Self { title, note, svg }
+    }
+
+    /// A picture, with the meaning of its colours below it.
+    pub fn of_picture(title: &str, picture: &Raster, keys: &[(&str, Colour)]) -> Self {
+        let data = png_in_base_64(picture.pixels.as_flattened(), picture.size);
+        let height = (WIDTH * picture.size[1] as f64 / picture.size[0] as f64).round();
+        let mut body = format!(
+            r#"<image width="{WIDTH}" height="{height}" href="data:image/png;base64,{data}"/>"#
+        );
+        for (k, (name, colour)) in keys.iter().enumerate() {
+            let (x, y) = (20 + 110 * (k % 4), height + 18.0 * (1 + k / 4) as f64);
+            body += &format!(
+                r##"<path d="M{x} {y}h18v-10h-18z" fill="{}" stroke="#555"/>"##,
+                hex(*colour)
+            );
+            body += &text(x + 23, y, "start", &escaped(name));
+        }
+        Self::new(
+            title.into(),
+            String::new(),
+            &body,
+            height + 6.0 + 18.0 * keys.len().div_ceil(4) as f64,
+        )
+    }
 }
 
 /// How a series is drawn.
@@ -168,12 +216,7 @@ impl Plot {
         let turned = format!("translate(13 {}) rotate(-90)", (top + bottom) / 2.0);
         body += &format!(r#"<text transform="{turned}" text-anchor="middle">{up}</text>"#);
         let height = self.legend(&mut body, bottom + 46.0);
-        let role = format!(r#"role="img" aria-label="{}""#, escaped(&title));
-        let font = r##"font-family="system-ui,sans-serif" font-size="13" fill="#222""##;
-        let svg = format!(
-            r#"<svg {NAMESPACE} viewBox="0 0 {WIDTH} {height}" {role} {font}>{body}</svg>"#
-        );
-        Figure { title, note: note.into(), svg }
+        Figure::new(title, note.into(), &body, height)
     }
 
     /// Draws the colour bar and the legend from `y` down, and returns where they end.

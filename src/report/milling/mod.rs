@@ -6,6 +6,7 @@ mod calibration;
 pub(crate) mod charts;
 mod headline;
 mod html;
+pub(crate) mod part;
 mod process;
 mod rewritten;
 mod rows;

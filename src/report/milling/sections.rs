@@ -5,21 +5,23 @@ use super::surface::{Quantity, Spot, Surface};
 use super::{Rows, charts, viewer};
 use crate::evaluate::{Block, ChatterPolicy, Limit, StructureStudy};
 use crate::nc::read::Source;
+use crate::numerics::Bounds;
 use crate::numerics::spaced;
 use crate::pipeline::JobSetup;
 use crate::report::draw::page::{Section, Table};
 use crate::report::draw::svg::{Axis, Figure, Plot};
 use crate::report::significant;
-use crate::structure::{Support, SupportPosition};
+use crate::structure::{Grip, Support, SupportPosition};
 
-const MODEL_LIMITS: [&str; 6] = [
+const MODEL_LIMITS: [&str; 5] = [
     "No program from vanecut has been run on a real machine. Prove this one in air, or on a spare blank.",
     "Deflection is linear and elastic. Runout, heat, backlash and the force that wear adds are not modelled.",
     "Supports and holder are rigid unless the job gives their stiffness, and a real fixture adds to the deviation.",
     "Forces are only as good as the material's coefficients. Catalogue values can be a third out.",
     "Chatter margins rest on damping from one published rig, unless the job gives measured modes.",
-    "The blank is the design surface grown by the allowance. Platform, shroud and root are not modelled.",
 ];
+const AIRFOIL_ALONE: &str = "The blank is the design surface grown by the allowance. Platform, shroud and root are not modelled.";
+const WHOLE_PART: &str = "Only the allowance on the airfoil's usable span is cut. The tool is kept clear of the rest of the part, its stock and the supports.";
 
 /// The planned or simulated program that a report is drawn from.
 pub(super) struct ReportData<'a> {
@@ -57,6 +59,8 @@ impl ReportData<'_> {
             let maps = self.maps(&Surface::unrolled(blade, blocks, &spots, reach_mm));
             let structure = self.study.map_or(Vec::new(), charts::structure);
             let sheet = Section::of_facts("Setup sheet", setup_sheet(self.setup));
+            let scope =
+                if self.setup.workpiece.whole.is_some() { WHOLE_PART } else { AIRFOIL_ALONE };
             let sections = vec![
                 Section::of_facts("Summary", summary),
                 Section::of_figures("The surface, unrolled", maps),
@@ -64,7 +68,7 @@ impl ReportData<'_> {
                 Section::of_figures("Stiffness, modes and stability", structure),
                 Section { figures: charts::blade(blade, Some(self.setup)), table: zones, ..sheet },
                 Section::of_facts("Inputs and their sources", inputs(self.setup)),
-                Section::of_limitations(MODEL_LIMITS.to_vec()),
+                Section::of_limitations([&MODEL_LIMITS[..], &[scope]].concat()),
             ];
             (sections, surface.vtk(self.lines))
         };
@@ -171,9 +175,19 @@ fn label_of(table: &str) -> &'static str {
 }
 
 fn describe(support: &Support) -> String {
-    let place = match support.place {
-        SupportPosition::Fixed { z_mm } => format!("at z = {z_mm:.1}"),
-        SupportPosition::Travelling { behind_mm } => format!("{behind_mm} mm behind the cut"),
+    let place = match (support.grip, support.place) {
+        (Some(Grip::Box(Bounds { low, high })), _) => {
+            let [low, high] =
+                [low, high].map(|it| format!("({:.1}, {:.1}, {:.1})", it.x, it.y, it.z));
+            format!("on the surface between {low} and {high}")
+        }
+        (Some(Grip::Radius(mm)), _) => {
+            format!("on the surface within {mm:.1} mm of the wheel's axis")
+        }
+        (None, SupportPosition::Fixed { z_mm }) => format!("at z = {z_mm:.1}"),
+        (None, SupportPosition::Travelling { behind_mm }) => {
+            format!("{behind_mm} mm behind the cut")
+        }
     };
     let stiffness = match support.springs.x_n_mm.min(support.springs.y_n_mm) {
         n_mm if n_mm.is_finite() => format!("{} N/mm sideways", significant(n_mm, 3)),

@@ -189,6 +189,10 @@ impl Fault {
         let (kind, event) = match finding.kind {
             FindingKind::Rapid => ("rapid", hit("a rapid move goes through metal")),
             FindingKind::Support => ("support", hit("the cutter or its holder hits a support")),
+            FindingKind::Surroundings => (
+                "part",
+                hit("beyond the airfoil's usable span, the tool goes into the part or its stock"),
+            ),
             FindingKind::Holder => ("holder", hit("the holder hits the stock")),
             FindingKind::Shank => ("shank", hit("the shank hits the stock")),
             FindingKind::Spindle => (

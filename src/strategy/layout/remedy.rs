@@ -70,7 +70,7 @@ pub(super) fn find(
         Obstacle::Surface => vec![lead(), diameter()],
         Obstacle::BlankAtShank => vec![flute_length().or_else(diameter)],
         Obstacle::BlankAtHolder => vec![overhang()],
-        Obstacle::Support(_) => vec![range()],
+        Obstacle::Support(_) | Obstacle::Surroundings => vec![range()],
     };
     remedies.into_iter().flatten().collect()
 }

@@ -72,7 +72,9 @@ struct Body {
 impl SolidModel {
     pub fn new(workpiece: &SolidWorkpiece) -> Result<Self> {
         let SolidWorkpiece { part, stock, elasticity, span_mm, supports } = workpiece;
-        if !support::hold_the_blade(supports) {
+        if !part.solid.is_closed {
+            return Err(StructureFault::NoSolid);
+        } else if !support::hold_the_blade(supports) {
             return Err(StructureFault::NotHeld);
         }
         let bounds = part.bounds(stock);

@@ -84,6 +84,7 @@ mod tests {
     #[test]
     fn a_measured_mode_is_followed_by_its_shape_where_modes_change_places() {
         let workpiece = Workpiece {
+            whole: None,
             blade: std::sync::Arc::new(bar(&rectangle(28.0, 4.0), 400.0, 0.0)),
             stock: OffsetStock::new(Allowance::constant(2.0), 0.0),
             elasticity: Elasticity {

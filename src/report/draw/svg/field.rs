@@ -1,9 +1,7 @@
 //! A grid of values as a picture, with its colour bar.
 
-use base64::Engine;
-
 use super::colour::{Colour, hex};
-use super::{Scale, axis, escaped, text};
+use super::{Scale, axis, escaped, png_in_base_64, text};
 use crate::evaluate::Limit;
 use crate::report::significant;
 
@@ -16,21 +14,11 @@ pub(crate) struct Field {
 
 impl Field {
     /// One pixel to a value, so that no peak is lost to resampling.
-    fn picture(&self) -> Result<Vec<u8>, png::EncodingError> {
-        let (width, height) = (self.values.len(), self.values[0].len());
+    pub(super) fn draw(&self, [left, top, right, bottom]: [f64; 4]) -> String {
+        let size = [self.values.len(), self.values[0].len()];
         let row =
             |y: usize| self.values.iter().flat_map(move |column| self.scale.colour(column[y]));
-        let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_compression(png::Compression::Fast);
-        let pixels: Vec<u8> = (0..height).rev().flat_map(row).collect();
-        encoder.write_header()?.write_image_data(&pixels)?;
-        Ok(bytes)
-    }
-
-    pub(super) fn draw(&self, [left, top, right, bottom]: [f64; 4]) -> String {
-        let data = base64::prelude::BASE64_STANDARD.encode(self.picture().unwrap_or_default());
+        let data = png_in_base_64(&(0..size[1]).rev().flat_map(row).collect::<Vec<u8>>(), size);
         let (width, height) = (right - left, bottom - top);
         format!(
             r#"<image x="{left}" y="{top}" width="{width}" height="{height}" preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,{data}"/>"#
