@@ -43,7 +43,7 @@ fn cuboid(job: &Job, key: &str, corners: [[Finite; 3]; 2]) -> Result<Bounds> {
     );
     let cause = if bounds.size().min() <= 0.0 {
         "has no volume"
-    } else if !(bounds.low <= part.high && part.low <= bounds.high) {
+    } else if !bounds.overlaps(&part) {
         "does not reach the part"
     } else {
         return Ok(bounds);

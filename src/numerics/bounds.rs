@@ -39,6 +39,10 @@ impl Bounds {
         self.low <= point && point <= self.high
     }
 
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.low <= other.high && other.low <= self.high
+    }
+
     /// Zero inside.
     #[inline]
     pub fn distance(&self, point: Vector3) -> f64 {

@@ -143,10 +143,17 @@ fn on_ends(order: &WorkOrder, planned: &Planned) -> Option<String> {
         (low == root && !is_named(high)) || (high == tip && !is_named(low))
     };
     let ends: Vec<_> = planned.uncut_z_mm.iter().copied().filter(is_chosen).map(z_range).collect();
+    let cure = match planned.setup.workpiece.whole {
+        Some(_) => {
+            "a support or the rest of the part; a smaller cutter or a slimmer holder would reach more"
+        }
+        None => {
+            "a support; a slimmer holder, a longer overhang or a support farther out would reach more"
+        }
+    };
     (!ends.is_empty()).then(|| {
         format!(
-            "the airfoil is left uncut {}, where the cutter or its holder would hit a support; a \
-             slimmer holder, a longer overhang or a support farther out would reach more",
+            "the airfoil is left uncut {}, where the cutter or its holder would hit {cure}",
             ends.join(", and ")
         )
     })

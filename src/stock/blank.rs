@@ -37,15 +37,17 @@ impl WholePart {
         )
     }
 
-    /// The blades of a wheel's other sectors hold nothing unless a shroud joins them, and are left out.
+    /// The blades of a wheel's other sectors are left out if they stand free on the hub, and so hold
+    /// nothing.
     pub fn states(&self, stock: &OffsetStock, lattice: Lattice) -> StockStates {
         let solid = &*self.solid;
         let mut is_kept = vec![true; solid.features.len()];
-        if !solid.features.contains(&Feature::Shroud) {
-            solid.blades[solid.blades.len() / solid.sectors.unwrap_or(1)..]
-                .iter()
-                .flatten()
-                .for_each(|&triangle| is_kept[triangle] = false);
+        let others = solid.blades[solid.blades.len() / solid.sectors.unwrap_or(1)..].concat();
+        others.iter().for_each(|&triangle| is_kept[triangle] = false);
+        let neighbours = Neighbours::of(solid.mesh());
+        let mut beside = others.iter().flat_map(|&triangle| neighbours.beside(triangle));
+        if beside.any(|it| is_kept[it] && solid.features[it] != Feature::Hub) {
+            is_kept.fill(true);
         }
         let kept = || solid.mesh().all().filter(|&triangle| is_kept[triangle]);
         let part = solid.mesh().subset(kept()).capped();

@@ -52,3 +52,6 @@ impl StockDepth {
         Self { in_blank_mm, from_cuts_mm }
     }
 }
+
+#[cfg(test)]
+mod tests;

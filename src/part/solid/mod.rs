@@ -117,6 +117,24 @@ impl Solid {
         ((diagonal_squared + 2.0 * area).sqrt() - (diagonal_squared - 2.0 * area).sqrt()) / 2.0
     }
 
+    /// The airfoil's mean thickness, along its normals.
+    pub fn blade_thickness_mm(&self) -> f64 {
+        let (mesh, count) = (self.mesh(), self.first_blade(Feature::Airfoil).count());
+        let across = |it: usize| {
+            let inwards = -mesh.normal(it);
+            Some((
+                self.tree.exit(mesh.centroid(it) + inwards * 1e-3, inwards)?.1,
+                mesh.area_of([it]),
+            ))
+        };
+        let samples =
+            self.first_blade(Feature::Airfoil).step_by(count.div_ceil(500)).filter_map(across);
+        // The harmonic mean, as a ray from an edge runs along the whole chord.
+        let (area, thinness) = samples
+            .fold((0.0, 1e-9), |sum, (mm, area)| (sum.0 + area, sum.1 + area / mm.max(0.01)));
+        area / thinness
+    }
+
     /// The turn that brings the sector of a wheel's blade nearest to a point onto the first sector.
     pub fn to_first_sector(&self, point: Vector3) -> Transform {
         let (sectors, mesh) = (self.sectors.unwrap_or(1), self.mesh());

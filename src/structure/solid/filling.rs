@@ -10,6 +10,7 @@ use super::moments;
 use super::octree::{Cube, Fate};
 use super::shape::Moments;
 use super::store::Store;
+use crate::numerics::Bounds;
 use crate::stock::TriDexel;
 
 /// A cell with a smaller share of metal is left out.
@@ -27,13 +28,15 @@ pub(super) struct Filling {
 
 /// Each is known by its cube, the fingerprint of the metal that decides it, and the clamps.
 pub(super) struct Fillings {
+    focus: Bounds,
     fates: Store<(Cube, u64, u64), Fate>,
     cells: Store<(Cube, [usize; 2], u64, u64), Filling>,
 }
 
 impl Fillings {
-    pub fn new() -> Self {
-        Self { fates: Store::new(20), cells: Store::new(60) }
+    /// Cells are fine only within the `focus`.
+    pub fn new(focus: Bounds) -> Self {
+        Self { focus, fates: Store::new(20), cells: Store::new(60) }
     }
 
     /// The cells that hold metal.
@@ -42,10 +45,9 @@ impl Fillings {
         let cells_of = |root: Cube| {
             let (mut pending, mut cells) = (vec![root], Vec::new());
             while let Some(cube) = pending.pop() {
-                match *self
-                    .fates
-                    .get((cube, prints.of(cube.levels(4)), clamps), || (0, cube.fate(metal, holds)))
-                {
+                match *self.fates.get((cube, prints.of(cube.levels(4)), clamps), || {
+                    (0, cube.fate(metal, holds, &self.focus))
+                }) {
                     Fate::Empty => {}
                     Fate::Split => pending.extend(cube.eighths()),
                     Fate::Cell { axis, degree } => {

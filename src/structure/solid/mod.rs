@@ -37,6 +37,8 @@ use crate::stock::{Lattice, OffsetStock, StockState, StockStates, TriDexel, Whol
 
 /// Cells across a blade's narrower way, where it is thin.
 const CELLS_A_CHORD: f64 = 6.0;
+/// A stout blade needs fewer: a cell is at least this many of its thicknesses.
+const LEAST_THICKNESSES: f64 = 1.5;
 /// A large wheel with small blades gets larger cells, so that its rays fit in memory.
 const MOST_RAYS: f64 = 1e7;
 
@@ -79,17 +81,22 @@ impl SolidModel {
         }
         let bounds = part.bounds(stock);
         let least_pitch_mm = (bounds.size().dot(&bounds.size().yzx()) / MOST_RAYS).sqrt();
-        let pitch_mm =
-            (part.solid.blade_width_mm() / CELLS_A_CHORD / WALL as f64).max(least_pitch_mm);
+        let wall_mm = (part.solid.blade_width_mm() / CELLS_A_CHORD)
+            .max(LEAST_THICKNESSES * part.solid.blade_thickness_mm());
+        let pitch_mm = (wall_mm / WALL as f64).max(least_pitch_mm);
         // The cells stand where the part puts them, so that a change of stock moves none.
         let (own, step_mm) = (part.solid.mesh().bounds().low, LARGEST as f64 * pitch_mm);
         let low = own - (own - bounds.low).map(|it| (it / step_mm).ceil() * step_mm);
+        // The rest of a wheel bears on its first blade only as a whole.
+        let first_blade = part.solid.mesh().bounds_of(part.solid.blades[0].iter().copied());
+        let focus =
+            part.solid.sectors.map_or(bounds, |_| first_blade.grown(WALL as f64 * pitch_mm));
         let body = Body {
             states: part.states(stock, Lattice::round(&Bounds { low, ..bounds }, pitch_mm)),
             material: *elasticity,
             span_mm: *span_mm,
             wall_mm: WALL as f64 * pitch_mm,
-            fillings: Fillings::new(),
+            fillings: Fillings::new(focus),
             stores: Stores::new(),
         };
         Ok(Self::of(body.into(), supports))
@@ -169,3 +176,6 @@ impl Flexibility for SolidModel {
         Ok(Box::new(Self::of(self.body.clone(), supports)))
     }
 }
+
+#[cfg(test)]
+mod tests;

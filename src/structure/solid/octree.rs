@@ -79,8 +79,8 @@ impl Cube {
             ..self.corner[2] + (sides + 1) * self.side + 1
     }
 
-    /// No metal beyond [`Self::levels`] of 4 has a say in it.
-    pub fn fate(&self, metal: &TriDexel, holds: &[Hold]) -> Fate {
+    /// Cells outside the `focus` stay large. No metal beyond [`Self::levels`] of 4 has a say in it.
+    pub fn fate(&self, metal: &TriDexel, holds: &[Hold], focus: &Bounds) -> Fate {
         let bounds = self.bounds(&metal.lattice);
         let Some(samples) = self.samples(metal, &bounds) else { return Fate::Empty };
         let (side_mm, within) =
@@ -97,9 +97,11 @@ impl Cube {
         // The edge of a clamp's grip is as sharp as a corner.
         let ends_grip =
             || self.side >= WALL && within().any(is_gripped) && !within().all(is_gripped);
-        if is_coarse
-            || ends_grip()
-            || self.side > SMALLEST && self.has_notch(&bounds, &samples, is_gripped)
+        let may_split = self.side > 2 * WALL || focus.overlaps(&bounds);
+        if may_split
+            && (is_coarse
+                || ends_grip()
+                || self.side > SMALLEST && self.has_notch(&bounds, &samples, is_gripped))
         {
             return Fate::Split;
         }

@@ -29,11 +29,12 @@ impl Solved {
         earlier: Option<(&Self, &Vibrations)>,
     ) -> Result<Vibrations> {
         const MOST_STEPS: usize = 60;
-        const FINEST: f64 = 1e-6;
+        const FINEST: f64 = 1e-5;
         let inertia = self.inertia();
         let mut shapes = match earlier {
             Some((state, its)) => self.carried(state, its.shapes.as_ref()),
-            None => self.waves(count + 3 + count / 6 * 3),
+            // A wheel's modes come in close pairs, which more vectors tell apart sooner.
+            None => self.waves(if tolerance < 1e-3 { 2 * count + 6 } else { count + 3 }),
         };
         let mut forces = inertia(shapes.as_ref());
         for _ in 0..MOST_STEPS {
