@@ -11,6 +11,7 @@ use std::time::Instant;
 const AS_VANECUT: &str = "VANECUT_BENCH_CHILD";
 const UNPROVED: &str = "--set model.prove=false";
 const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+const SHARED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared");
 
 type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -63,26 +64,66 @@ impl Bench<'_> {
         let plan = self.run(3, "plan @lp960.toml")?;
         let unproved = self.run(5, &format!("plan @lp960.toml {UNPROVED}"))?;
         self.run(3, &format!("plan @lp960.toml {UNPROVED} --set limits.chatter=off"))?;
-        let solid = format!("{PROJECT}/../shared/tools/solid_reference.py");
         let blade = format!("{PROJECT}/samples/blades/lp960.csv");
-        let start = Instant::now();
-        let mut python = Command::new("python3");
-        let output = python
-            .args(["-B", &solid, &blade, "0.4", "3", "480", "centre"])
+        if let Some(seconds) =
+            self.peer("solid_reference.py", &[&blade, "0.4", "3", "480", "centre"])
+        {
+            let [plan, unproved] = [plan, unproved].map(|cost| cost.seconds / seconds);
+            println!(
+                "{seconds:8.2} s  one solid model; the plan takes {plan:.3} of it, or {unproved:.3} unproved"
+            );
+        }
+        Ok(())
+    }
+
+    /// The seconds that one of the reference scripts takes, if it can run.
+    fn peer(&self, script: &str, arguments: &[&str]) -> Option<f64> {
+        let (script, start) = (format!("{SHARED}/tools/{script}"), Instant::now());
+        let output = Command::new("python3")
+            .args(["-B", &script])
+            .args(arguments)
             .current_dir(self.0)
             .output();
-        let seconds = start.elapsed().as_secs_f64();
-        match output {
-            Ok(output) if output.status.success() => {
-                println!(
-                    "{seconds:8.2} s  one solid model; the plan takes {:.3} of it, or {:.3} unproved",
-                    plan.seconds / seconds,
-                    unproved.seconds / seconds
-                );
-            }
-            _ => println!(
-                "The solid model is not measured: it needs ../shared, Python with numpy and scipy, and ccx."
-            ),
+        let has_run = output.is_ok_and(|output| output.status.success());
+        if !has_run {
+            println!("The solid model is not measured: it needs ccx, and what {script} imports.");
+        }
+        has_run.then(|| start.elapsed().as_secs_f64())
+    }
+
+    /// The blade is cut from its bar and held by its dovetail, where the steps are deepest.
+    fn cad(&self) -> Result {
+        let folders =
+            std::fs::read_dir(format!("{SHARED}/outside/cad")).into_iter().flatten().flatten();
+        let folders =
+            folders.map(|entry| entry.path()).chain([format!("{SHARED}/reference/parts").into()]);
+        let mut files: Vec<_> =
+            folders.flat_map(std::fs::read_dir).flatten().flatten().map(|it| it.path()).collect();
+        files.retain(|it| {
+            it.extension()
+                .is_some_and(|end| ["step", "stp", "gz", "igs", "iges"].iter().any(|it| end == *it))
+        });
+        files.sort();
+        for file in files {
+            let name = file.file_name().unwrap_or_default().to_string_lossy();
+            std::fs::write(self.0.join(&*name), std::fs::read(&file)?)?;
+            self.run(3, &format!("inspect {name}"))?;
+        }
+        std::fs::copy(format!("{PROJECT}/tests/data/parts/cb110.step.gz"), self.0.join("part.gz"))?;
+        let job = "[blade]\nfile = 'part.gz'\n[material]\nprofile = 'ti-6al-4v'\n\
+                   [stock]\nbox_mm = [[-32, -22, -3], [32, 22, 110]]\n\
+                   [[support]]\nkind = 'clamp'\nbox_mm = [[-50, -50, -50], [50, 50, -21]]";
+        std::fs::write(self.0.join("bar.toml"), job)?;
+        self.run(3, "modes bar.toml")?;
+        let sweep = self.run(1, "sweep bar.toml --states 200")?;
+        if let Some(seconds) = self.peer(
+            "solid_part.py",
+            &[&format!("{SHARED}/reference/solid-parts/cb110-finished.json")],
+        ) {
+            println!(
+                "{seconds:8.2} s  one solid model; 200 states take {:.2} of it",
+                sweep.seconds / seconds
+            );
         }
         Ok(())
     }
@@ -195,10 +236,11 @@ fn main() -> Result<ExitCode> {
     let folder = tempfile::tempdir()?;
     let bench = Bench(folder.path());
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let groups: [(&str, &dyn Fn() -> Result); 6] = [
+    let groups: [(&str, &dyn Fn() -> Result); 7] = [
         ("plan", &|| bench.plan()),
         ("process", &|| bench.process()),
         ("programs", &|| bench.programs()),
+        ("cad", &|| bench.cad()),
         ("scaling", &|| bench.scaling()),
         ("batch", &|| bench.batch()),
         ("lathe", &|| bench.lathe()),

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use crate::input::LengthUnit;
+use crate::cad;
+use crate::input::{LengthUnit, Text};
 use crate::job::{find_post, post_for};
 use crate::nc::read::Source;
 use crate::nc::{Post, ProgramFrame, compare, read, rewrite};
@@ -15,6 +16,15 @@ pub fn blade(bytes: &[u8]) {
     let stated = ReadOptions { units: Some(LengthUnit::Millimetre), ..ReadOptions::default() };
     if let Ok(file) = read_blade_from(bytes, Path::new("absent/blade"), &stated) {
         assert!(file.blade.is_none_or(|blade| blade.length_mm().is_normal()));
+    }
+}
+
+/// Any text is meshed as STEP or IGES, or is an error. It skips the search for a blade, and so tries
+/// far more files in a second than [`blade`] does.
+pub fn cad(bytes: &[u8]) {
+    let text = Text::new("part", &String::from_utf8_lossy(bytes));
+    if let Some(Ok(model)) = cad::recognises(&text).then(|| cad::read(&text, None, None)) {
+        assert!(model.mesh.area_of(model.mesh.all()).is_finite());
     }
 }
 

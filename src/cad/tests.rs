@@ -24,13 +24,17 @@ fn assert_measures(content: &str, area_mm2: f64, volume_mm3: Option<f64>) {
     let CadModel { mesh, exact, .. } = model(content);
     assert_near(mesh.area_of(mesh.all()), area_mm2, 2e-3);
     assert_eq!(mesh.borders().is_empty(), volume_mm3.is_some());
-    volume_mm3.into_iter().for_each(|it| assert_near(mesh.volume_of(mesh.all()), it, 3e-3));
+    // On average the mesh lies within half its tolerance of the surface.
+    volume_mm3
+        .into_iter()
+        .for_each(|it| assert_near(mesh.volume_of(mesh.all()), it, 0.005 * area_mm2 / it));
     for triangle in mesh.all().step_by(7) {
         for weights in [[1.0 / 3.0; 3], [0.5, 0.5, 0.0]] {
             let point =
                 mesh.corners(triangle).iter().zip(weights).map(|(it, weight)| it * weight).sum();
             let [foot, normal] = exact.foot(triangle, weights, point);
-            assert!((foot - point).norm() <= 0.01 && normal.dot(&mesh.normal(triangle)) > 0.9);
+            assert!((foot - point).norm() <= 0.01, "{point} is off, at {foot}");
+            assert!(normal.dot(&mesh.normal(triangle)) > 0.9, "{normal} at {foot}");
         }
     }
 }

@@ -1,4 +1,5 @@
 mod solids;
+mod whole_parts;
 
 use super::plan::{Thoroughness, plan_once};
 use crate::evaluate::Limit;

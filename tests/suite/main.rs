@@ -16,6 +16,7 @@ mod leftovers;
 mod manual;
 mod measured;
 mod outside;
+mod parts;
 mod process;
 mod properties;
 mod random_jobs;

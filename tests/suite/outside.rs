@@ -1,6 +1,7 @@
 //! Other people's files, which stay in `../shared`, and other people's readers of our programs.
 
 mod blades;
+mod cad;
 mod chatter;
 mod measurements;
 mod plans;

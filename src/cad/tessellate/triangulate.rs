@@ -11,7 +11,7 @@ use super::chart::{Chart, crossings};
 use crate::cad::surface::Surface;
 use crate::cad::{FARTHEST_MM, WIDEST_GAP_MM};
 use crate::mesh::{borders, fill, sides};
-use crate::numerics::{Vector2, Vector3, distance_from_segment, least_by, polygon};
+use crate::numerics::{Vector2, Vector3, distance_from_segment, least_by, polygon, share_along};
 
 const REFINEMENTS: usize = 8;
 const TANGLED: &str = "its boundary crosses itself";
@@ -146,10 +146,15 @@ impl Sheet<'_> {
             let ends = edges.map(|edge| sorted(edge.vertices().map(|it| it.index())));
             let middle_if_astray = |[a, b]: [usize; 2]| {
                 let middle = (places[a] + self.chart.beside(places[b], places[a])) / 2.0;
-                let sag = distance_from_segment(
-                    [points[a], points[b]],
-                    self.surface.point(self.chart.to_uv(middle)),
-                );
+                let uv = self.chart.to_uv(middle);
+                let (ends, point) = ([points[a], points[b]], self.surface.point(uv));
+                let gap = ends[0].lerp(&ends[1], share_along(ends, point)) - point;
+                // An edge from a pole curls round it in the chart, and so strays along the surface.
+                let sag = if gap.norm() > 0.75 * tolerance_mm {
+                    gap.dot(&self.surface.normal(uv)).abs()
+                } else {
+                    0.0
+                };
                 (sag > 0.75 * tolerance_mm).then_some(middle)
             };
             let middles: Vec<Vector2> =

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use crate::input::{Result, Text, table};
 use crate::numerics::Vector3;
-use crate::part::solid::{Feature, Solid};
+use crate::part::solid::{Feature, Solid, SolidPoint};
 use crate::report::rounded;
 
 pub(super) type Rows = Vec<(&'static str, String)>;
@@ -118,7 +118,18 @@ pub(super) fn locate(solid: &Solid, path: &Path, keys: &mut Value, rows: &mut Ro
         .map(|it| it.distance_mm)
         .reduce(f64::max)
         .ok_or_else(|| text.error("the table has no points", CURE))?;
-    let located = |it: &crate::part::solid::SolidPoint| json!({ "distance_mm": rounded(it.distance_mm, 5), "normal": triple(it.surface.normal, 5), "feature": it.feature });
+    let mut blade_of = vec![None; solid.features.len()];
+    for (number, triangles) in (1..).zip(&solid.blades) {
+        triangles.iter().for_each(|&triangle| blade_of[triangle] = Some(number));
+    }
+    let located = |it: &SolidPoint| {
+        json!({
+            "distance_mm": rounded(it.distance_mm, 5),
+            "normal": triple(it.surface.normal, 5),
+            "feature": solid.features[it.triangle],
+            "blade": blade_of[it.triangle],
+        })
+    };
     keys["points"] = found.iter().map(located).collect();
     keys["farthest_point_mm"] = json!(rounded(farthest_mm, 5));
     rows.push((

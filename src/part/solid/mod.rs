@@ -86,7 +86,7 @@ pub(crate) struct Solid {
 /// The point of a part's surface that is nearest to another.
 pub(crate) struct SolidPoint {
     pub surface: SurfacePoint,
-    pub feature: Feature,
+    pub triangle: usize,
     pub distance_mm: f64,
 }
 
@@ -181,11 +181,7 @@ impl Solid {
         let (triangle, distance_mm) =
             self.tree.least(1e12, |it| it.distance(point) - slack_mm, distance)?;
         let [point, normal] = foot(triangle, 1e12);
-        Some(SolidPoint {
-            surface: SurfacePoint { point, normal },
-            feature: self.features[triangle],
-            distance_mm,
-        })
+        Some(SolidPoint { surface: SurfacePoint { point, normal }, triangle, distance_mm })
     }
 }
 

@@ -188,8 +188,10 @@ pub(super) fn is_airfoil(outline: &[Vector2]) -> bool {
         .map(|k| outline[k])
         .collect();
     let sides: Vec<Vector2> = polygon::sides(&corners).map(|(from, to)| to - from).collect();
-    let is_notched =
-        polygon::sides(&sides).any(|(a, b)| a.perp(&b) * area < 0.0 && a.angle(&b) > 0.7);
+    let inward_turns =
+        || polygon::sides(&sides).filter(|(a, b)| a.perp(b) * area < 0.0).map(|(a, b)| a.angle(&b));
+    // A hollow side turns by less than the two fillets of a cut through airfoil and platform.
+    let is_notched = inward_turns().any(|turn| turn > 0.7) || inward_turns().sum::<f64>() > 2.4;
     chord > 4.2 * polygon::mean_thickness(outline).abs()
         && area.abs() < 0.88 * size.x * size.y
         && corners.len() > 8
