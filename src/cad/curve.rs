@@ -5,9 +5,8 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::nurbs::NurbsCurve;
-use super::surface::Surface;
 use crate::numerics::{
-    Transform, Vector3, distance_from_segment, least_by, lerp, share_along, spaced,
+    Transform, Vector2, Vector3, distance_from_segment, least_by, lerp, share_along, spaced,
 };
 
 /// Samples of a whole turn, from which searches and subdivisions start.
@@ -21,6 +20,12 @@ pub(super) enum Conic {
     Hyperbola,
     /// `(t^2, 2 t)`
     Parabola,
+}
+
+/// A surface, as a curve that lies on it sees it.
+pub(super) trait Parametric: std::fmt::Debug + Send + Sync {
+    /// The point and its derivatives by u and v.
+    fn at(&self, uv: Vector2) -> (Vector3, [Vector3; 2]);
 }
 
 #[derive(Debug, Clone)]
@@ -40,7 +45,7 @@ pub(super) enum Curve {
     Composite(Vec<Segment>),
     /// A curve whose x and y are the parameters of a surface.
     OnSurface {
-        surface: Arc<Surface>,
+        surface: Arc<dyn Parametric>,
         path: Arc<Curve>,
     },
     Placed {

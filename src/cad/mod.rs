@@ -119,6 +119,10 @@ fn model(
     }
     let (format, Reading { mut brep, unit_mm, notes }) = match step::recognises(content) {
         true => ("STEP", step::read(content, name, stated_mm)?),
+        false if name.is_some() => {
+            let cause = "an IGES file has no products to choose from".into();
+            return Err(Fault { cause, line: 0, cure: "leave out `blade.name`" });
+        }
         false => ("IGES", iges::read(content, stated_mm)?),
     };
     let sewn_mm = brep.sew();

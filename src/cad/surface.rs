@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::curve::{BREAKS_A_TURN, Conic, Curve, Segment, breaks_within, wrapped};
+use super::curve::{BREAKS_A_TURN, Conic, Curve, Parametric, Segment, breaks_within, wrapped};
 use super::nurbs::NurbsSurface;
 use crate::numerics::{Bounds, Transform, Vector2, Vector3, extent, lerp, spaced};
 
@@ -308,6 +308,12 @@ impl Surface {
                 direction.breaks = range.to_vec();
             }
         }
+    }
+}
+
+impl Parametric for Surface {
+    fn at(&self, uv: Vector2) -> (Vector3, [Vector3; 2]) {
+        Surface::at(self, uv)
     }
 }
 

@@ -11,7 +11,7 @@ mod smooth;
 mod topology;
 mod tree;
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 pub(crate) use self::slice::Crossing;
 pub(crate) use self::smooth::SmoothMesh;
@@ -30,7 +30,7 @@ impl Mesh {
     /// Joins loose triangles where their corners agree to single precision.
     pub fn welded(listed: &[[Vector3; 3]]) -> Self {
         let grain = 1e-7 * listed.iter().flatten().map(Vector3::amax).fold(1e-9, f64::max);
-        let (mut known, mut mesh) = (HashMap::new(), Self::default());
+        let (mut known, mut mesh) = (HashMap::default(), Self::default());
         for corners in listed {
             let triangle = corners.map(|corner| {
                 let cell = corner.map(|part| (part / grain).round() as i64);
@@ -106,10 +106,10 @@ impl Mesh {
 
     /// Some of the triangles, in the order given, with only their own vertices.
     pub fn subset(&self, triangles: impl IntoIterator<Item = usize>) -> Self {
-        let (mut places, mut subset) = (vec![None; self.vertices.len()], Self::default());
+        let (mut places, mut subset) = (HashMap::default(), Self::default());
         for triangle in triangles {
             let corners = self.triangles[triangle].map(|vertex| {
-                *places[vertex].get_or_insert_with(|| {
+                *places.entry(vertex).or_insert_with(|| {
                     subset.vertices.push(self.vertices[vertex]);
                     subset.vertices.len() - 1
                 })

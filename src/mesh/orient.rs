@@ -1,7 +1,9 @@
 //! Turning triangles to face out of the metal, whatever their file says.
 
 use super::{Mesh, Neighbours, sides};
-use crate::numerics::Vector3;
+use crate::numerics::{Bounds, Vector3};
+
+const MOST_NESTED: usize = 64;
 
 impl Mesh {
     /// Makes the triangles of each shell agree, and face out; those of a cavity face into it.
@@ -30,21 +32,26 @@ impl Mesh {
                 }
             }
         }
-        let bounds: Vec<_> = shells.iter().map(|it| self.bounds_of(it.iter().copied())).collect();
-        for (shell, own) in shells.iter().zip(&bounds) {
-            let encloses = |(other, outer): &(&Vec<usize>, &crate::numerics::Bounds)| {
-                let probes = shell.iter().step_by(shell.len().div_ceil(8));
+        // Only the largest shells are tried as cavities, as a scan may have thousands of specks.
+        let bounds = |shell: &[usize]| self.bounds_of(shell.iter().copied());
+        let mut largest: Vec<(&[usize], Bounds)> =
+            shells.iter().map(|it| (&it[..], bounds(it))).collect();
+        largest.sort_by(|a, b| b.1.size().norm().total_cmp(&a.1.size().norm()));
+        let is_inside_out = |&index: &usize| {
+            let (shell, own) = largest[index];
+            let encloses = |(other, outer): &&(&[usize], Bounds)| {
+                let mut probes = shell.iter().step_by(shell.len().div_ceil(8));
                 outer.low < own.low
                     && own.high < outer.high
-                    && probes
-                        .into_iter()
-                        .all(|&it| self.winding(other, self.centroid(it)).abs() > 0.75)
+                    && probes.all(|&it| self.winding(other, self.centroid(it)).abs() > 0.75)
             };
-            let is_cavity = shells.iter().zip(&bounds).filter(encloses).count() % 2 == 1;
-            let own_mesh = self.subset(shell.iter().copied()).capped();
-            if (own_mesh.volume_of(own_mesh.all()) < 0.0) != is_cavity {
-                shell.iter().for_each(|&triangle| turn(self, triangle));
-            }
+            let is_cavity =
+                index < MOST_NESTED && largest[..index].iter().filter(encloses).count() % 2 == 1;
+            let closed = self.subset(shell.iter().copied()).capped();
+            (closed.volume_of(closed.all()) < 0.0) != is_cavity
+        };
+        for index in (0..largest.len()).filter(is_inside_out).collect::<Vec<_>>() {
+            largest[index].0.iter().for_each(|&triangle| turn(self, triangle));
         }
         turned
     }

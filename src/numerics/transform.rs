@@ -40,6 +40,11 @@ impl Transform {
         self.linear * point + self.shift
     }
 
+    /// Whether it only renames the axes, if that.
+    pub fn is_axis_swap(&self) -> bool {
+        self.shift == Vector3::zeros() && self.linear.iter().all(|&it| it == 0.0 || it == 1.0)
+    }
+
     pub fn inverse(&self) -> Option<Self> {
         let linear = self.linear.try_inverse()?;
         Some(Self { linear, shift: -linear * self.shift })

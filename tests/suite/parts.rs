@@ -4,12 +4,15 @@ use std::io::Write;
 
 use crate::harness::*;
 
+pub const TOOL: &str = "diameter_mm = 6\ncorner_radius_mm = 3\nflute_length_mm = 12\n\
+                        overhang_mm = 40\nholder_diameter_mm = 20\n";
+
 /// A folder whose `job.toml` finishes the reference compressor blade, held by its dovetail.
 pub fn with_part_job() -> Scratch {
     let (scratch, part) = (Scratch::new(), project("tests/data/parts/cb110.step.gz"));
     let job = format!(
         "[blade]\nfile = '{part}'\n[material]\nprofile = 'ti-6al-4v'\n[stock]\nallowance_mm = 0.3\n\
-         [setup]\nrotary_axis_mm = [0, 0]\n[tool]\nprofile = 'ball-6-carbide'\n\
+         [setup]\nrotary_axis_mm = [0, 0]\n[tool]\nsubstrate = 'carbide'\nteeth = 4\n{TOOL}\
          [machine]\nprofile = 'generic-4-axis'\n[limits]\nchatter = 'off'\n\
          [operation]\nscallop_mm = 0.08\nfeed_per_tooth_mm = [0.01, 0.08]\n\
          [[support]]\nkind = 'clamp'\nbox_mm = [[-50, -50, -50], [50, 50, -21]]\n"
@@ -37,7 +40,7 @@ fn block(corners: [[f64; 3]; 2], scale: f64) -> String {
 #[test]
 fn inspect_reports_and_draws_the_blade_in_a_step_file_and_a_job_overrules_it() {
     let scratch = with_part_job();
-    scratch.write("points.csv", "x;y;z\n2,14;2,299;106\n0;0;111\n");
+    scratch.write("points.csv", "x;y;z\n2,14;2,299;106\n2,9;1,4;111\n");
     let part = project("tests/data/parts/cb110.step.gz");
     let found = scratch.json(&["inspect", &part, "--chart", "part.svg", "--points", "points.csv"]);
     assert_near(number(&found["area_mm2"]), 26237.0, 1e-4);
@@ -59,7 +62,7 @@ fn inspect_reports_and_draws_the_blade_in_a_step_file_and_a_job_overrules_it() {
     let settings = [
         "blade.leading_edge=thinner",
         "blade.span_z_mm=[20, 90]",
-        "blade.feature=[{kind='other', at_mm=[0, 0, 110]}]",
+        "blade.feature=[{kind='other', at_mm=[2.9, 1.4, 110]}]",
     ];
     let overruled = scratch.json(&with(&["inspect", "job.toml"], &settings));
     assert!(
@@ -93,7 +96,7 @@ fn a_forging_s_mesh_in_inches_stiffens_the_blank_as_the_same_bar_does() {
     assert_near(1.0 / number(&found["stiffness_n_mm"]), number(&point["compliance_mm_n"]), 0.025);
 }
 
-/// The platform's side is at y = 23.72, so the tip goes 3.72 mm into it.
+/// The platform's side is at y = 23.72, so the ball, of radius 3, goes in past its centre.
 #[test]
 fn verify_fails_a_program_that_runs_into_the_platform() {
     let scratch = with_part_job();
@@ -103,7 +106,7 @@ fn verify_fails_a_program_that_runs_into_the_platform() {
     );
     let run = scratch.run(&with(&["verify", "job.toml", "crash.ngc"], &["model.kind=rod"]));
     assert_eq!(run.status, 3, "{}", run.stderr);
-    assert!(run.stderr.contains("into the part or its stock by 3.7"), "{}", run.stderr);
+    assert!(run.stderr.contains("into the part or its stock by 2.99"), "{}", run.stderr);
 }
 
 #[test]

@@ -123,8 +123,8 @@ impl Boundary {
                 };
                 let is_hole = face.is_on_left.is_some_and(|left| left != (outer.area() > 0.0));
                 let middle = [0, 1].map(|along| outer.middle(along));
-                for along in 0..2 {
-                    traced.iter_mut().for_each(|it| it.bring_near(surface, along, middle[along]));
+                for (along, middle) in middle.into_iter().enumerate() {
+                    traced.iter_mut().for_each(|it| it.bring_near(surface, along, middle));
                 }
                 holed_ball(surface, &poles, is_hole, &mut traced)?
             }

@@ -7,7 +7,7 @@ use super::{Axis, BladeFile, ReadOptions, scale};
 use crate::cad::{self, ExactSurface};
 use crate::input::{Error, LengthUnit, Result, Text};
 use crate::mesh::Mesh;
-use crate::numerics::{Transform, Vector3, polygon};
+use crate::numerics::{Vector3, polygon};
 use crate::part::solid::{self, NoBlade, Overrules, Solid};
 
 /// The loft may stray this far from a CAD surface before a warning says so.
@@ -88,8 +88,8 @@ impl Surface {
                 text.name
             ));
         }
-        if !is_axis_swap(&solid.placement) {
-            let moved = format!("{} is moved to bring its span along z", text.name);
+        if !solid.placement.is_axis_swap() {
+            let moved = format!("{} is moved to bring a blade's span along z", text.name);
             warnings.push(format!(
                 "{moved}; `vanecut inspect` gives the map from its axes to the part's frame"
             ));
@@ -110,11 +110,6 @@ impl Surface {
             solid: Some(Arc::new(solid)),
         })
     }
-}
-
-/// Whether a map is one of the three that the frames' page gives for any blade file.
-fn is_axis_swap(placement: &Transform) -> bool {
-    placement.shift == Vector3::zeros() && placement.linear.iter().all(|&it| it == 0.0 || it == 1.0)
 }
 
 fn explain(fault: NoBlade, text: &Text, stated: &Overrules) -> Error {

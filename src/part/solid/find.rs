@@ -148,11 +148,10 @@ impl Search {
         let squared =
             flat.map(|tip| onto_x.linear * skin.normals[tip[0]]).map(|it| (-it.y).atan2(it.z));
         let upright = squared.into_iter().find(|it| (it - first).abs() < 0.05).unwrap_or(first);
-        let turn = if upright.abs() < (0.25 * TAU / wheel.sectors as f64).min(0.05) {
-            0.0
-        } else {
-            -upright
-        };
+        // A wheel that was drawn with a blade on z keeps its frame.
+        let is_drawn_so =
+            onto_x.is_axis_swap() && upright.abs() < (0.25 * TAU / wheel.sectors as f64).min(0.05);
+        let turn = if is_drawn_so { 0.0 } else { -upright };
         let placement = Transform::rotation(Vector3::zeros(), Vector3::x(), turn) * onto_x;
         airfoils.sort_by_cached_key(|it| (1e6 * (angle(it) - first + 1e-9).rem_euclid(TAU)) as u64);
         let back = placement.inverse().unwrap_or(placement);

@@ -13,7 +13,10 @@ fn colour(feature: Feature) -> [u8; 3] {
 }
 
 /// Three views. `edges` are the first blade's leading and trailing edges, if it has sections.
-pub(crate) fn features(solid: &Solid, edges: Option<&[Vec<Vector3>; 2]>) -> Vec<Figure> {
+pub(crate) fn features<'a>(
+    solid: &'a Solid,
+    edges: Option<&'a [Vec<Vector3>; 2]>,
+) -> impl Iterator<Item = Figure> {
     // A single blade lies on its side, with its root on the left, as in the other charts.
     let views = match solid.sectors {
         Some(_) => [
@@ -31,7 +34,7 @@ pub(crate) fn features(solid: &Solid, edges: Option<&[Vec<Vector3>; 2]>) -> Vec<
     let mut keys: Vec<(&str, [u8; 3])> = present.map(|it| (it.name(), colour(it))).collect();
     let lines = [("leading edge", BLACK), ("trailing edge", WHITE)];
     keys.extend(edges.iter().flat_map(|_| lines));
-    let figure = |(title, eye, up): (&str, [f64; 3], usize)| {
+    let figure = move |(title, eye, up): (&str, [f64; 3], usize)| {
         let view = [eye.into(), Vector3::ith(up, 1.0)];
         let mut raster = Raster::of(solid.mesh(), |it| colour(solid.features[it]), view, PIXELS);
         edges
@@ -41,5 +44,5 @@ pub(crate) fn features(solid: &Solid, edges: Option<&[Vec<Vector3>; 2]>) -> Vec<
             .for_each(|(points, line)| raster.trace(points, line.1));
         Figure::of_picture(title, &raster, &keys)
     };
-    views.map(figure).into()
+    views.into_iter().map(figure)
 }

@@ -61,12 +61,16 @@ impl ReportData<'_> {
             let sheet = Section::of_facts("Setup sheet", setup_sheet(self.setup));
             let scope =
                 if self.setup.workpiece.whole.is_some() { WHOLE_PART } else { AIRFOIL_ALONE };
+            let whole = self.setup.workpiece.whole.iter();
+            let pictures = whole.flat_map(|it| super::part::features(&it.0.solid, None).take(1));
+            let drawings =
+                charts::blade(blade, Some(self.setup)).into_iter().chain(pictures).collect();
             let sections = vec![
                 Section::of_facts("Summary", summary),
                 Section::of_figures("The surface, unrolled", maps),
                 Section::of_figures("Loads", self.loads().into_iter().chain(more).collect()),
                 Section::of_figures("Stiffness, modes and stability", structure),
-                Section { figures: charts::blade(blade, Some(self.setup)), table: zones, ..sheet },
+                Section { figures: drawings, table: zones, ..sheet },
                 Section::of_facts("Inputs and their sources", inputs(self.setup)),
                 Section::of_limitations([&MODEL_LIMITS[..], &[scope]].concat()),
             ];

@@ -49,7 +49,7 @@ impl Fillings {
                     (0, cube.fate(metal, holds, &self.focus))
                 }) {
                     Fate::Empty => {}
-                    Fate::Split => pending.extend(cube.eighths()),
+                    Fate::Halved => pending.extend(cube.eighths()),
                     Fate::Cell { axis, degree } => {
                         let key = (cube, [axis, degree], prints.of(cube.levels(0)), clamps);
                         cells.push(

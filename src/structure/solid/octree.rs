@@ -34,7 +34,7 @@ pub(super) struct Cube {
 #[derive(Clone, Copy)]
 pub(super) enum Fate {
     Empty,
-    Split,
+    Halved,
     /// It is a cell, whose metal the rays along this axis measure best.
     Cell {
         axis: usize,
@@ -103,7 +103,7 @@ impl Cube {
                 || ends_grip()
                 || self.side > SMALLEST && self.has_notch(&bounds, &samples, is_gripped))
         {
-            return Fate::Split;
+            return Fate::Halved;
         }
         // A face that runs along the rays is known only to their pitch, so they cross the thinnest wall.
         let weight = |it: &Sample| it.normal.abs() / it.thickness_mm.min(2.0 * side_mm);
