@@ -114,5 +114,5 @@ fn a_plan_s_blend_of_states_matches_the_state_itself() {
         }
     }
     println!("blended less direct: {errors:+.3?}");
-    assert!(errors.iter().all(|error| error.abs() < 0.05));
+    assert!(errors.iter().all(|error| error.abs() < 0.015));
 }
