@@ -21,7 +21,7 @@ pub fn blade(bytes: &[u8]) {
 
 /// Any text is meshed as STEP or IGES, or is an error. It skips the search for a blade, and so tries
 /// far more files in a second than [`blade`] does.
-pub fn cad(bytes: &[u8]) {
+pub fn cad_file(bytes: &[u8]) {
     let text = Text::new("part", &String::from_utf8_lossy(bytes));
     if let Some(Ok(model)) = cad::recognises(&text).then(|| cad::read(&text, None, None)) {
         assert!(model.mesh.area_of(model.mesh.all()).is_finite());

@@ -68,8 +68,10 @@ impl Fillings {
 impl Filling {
     fn of(metal: &TriDexel, cube: Cube, axis: usize, degree: usize, holds: &[Hold]) -> Self {
         let moments = moments::of_metal(metal, cube, axis);
-        let gripped: Vec<_> =
-            holds.iter().filter_map(|it| Some((it.index, it.gripped(metal, cube)?))).collect();
+        let gripped: Vec<_> = holds
+            .iter()
+            .filter_map(|it| Some((it.index, it.gripped(metal, cube.bounds(&metal.lattice))?)))
+            .collect();
         let mut hasher = DefaultHasher::new();
         (cube, degree, (!gripped.is_empty()).then(|| hold::key_of_clamps(holds))).hash(&mut hasher);
         for moments in gripped.iter().map(|it| &it.1).chain([&moments]) {

@@ -8,7 +8,6 @@ use std::hash::BuildHasher;
 use faer::Mat;
 use foldhash::quality::FixedState;
 
-use super::octree::Cube;
 use super::shape::{self, Moments};
 use crate::numerics::condense::Block;
 use crate::numerics::{Bounds, Vector3};
@@ -56,8 +55,8 @@ impl Hold {
 
     /// The moments of what a clamp grips in a cell: the surface in its region, or else the whole
     /// section at its z.
-    pub fn gripped(&self, metal: &TriDexel, cube: Cube) -> Option<Moments> {
-        let (lattice, bounds) = (&metal.lattice, cube.bounds(&metal.lattice));
+    pub fn gripped(&self, metal: &TriDexel, bounds: Bounds) -> Option<Moments> {
+        let lattice = &metal.lattice;
         let is_near =
             self.grip.map_or((bounds.low.z..bounds.high.z).contains(&self.point.z), |grip| {
                 grip.may_reach(&bounds)
@@ -65,7 +64,10 @@ impl Hold {
         if !self.is_clamp() || !is_near {
             return None;
         }
-        let (mut moments, stride) = (Moments::default(), (cube.side / 16).max(1));
+        let (mut moments, stride) = (
+            Moments::default(),
+            (bounds.size().x / lattice.pitch_mm / 16.0).round().max(1.0) as usize,
+        );
         let mut add = |point: Vector3, share: f64| {
             let area_mm2 = share * (stride as f64 * lattice.pitch_mm).powi(2);
             shape::add_point(
