@@ -14,6 +14,8 @@ mod step;
 mod surface;
 mod tessellate;
 
+use std::cell::Cell;
+
 use self::brep::Brep;
 pub(crate) use self::exact::ExactSurface;
 use crate::input::{Result, Text};
@@ -25,8 +27,6 @@ const FARTHEST_MM: f64 = 1e5;
 const LARGEST_FILE_MB: usize = 200;
 /// How deep lists may lie in lists, curves in curves, and assemblies in assemblies.
 const DEEPEST_NESTING: usize = 32;
-/// How often a file's entities may be read, in all. Shared parts are read once for each use.
-const MOST_READS: usize = 30_000_000;
 
 /// A CAD file's bodies, in millimetres and in its own axes.
 #[derive(Debug)]
@@ -46,6 +46,28 @@ struct Reading {
     brep: Brep,
     unit_mm: f64,
     notes: Vec<String>,
+}
+
+/// How often a file's entities may still be read. Shared parts are read once for each use, so a few
+/// lines that each use the last one twice could stand for billions.
+struct Reads(Cell<usize>);
+
+impl Reads {
+    const MOST: usize = 30_000_000;
+    const MOST_A_BYTE: usize = 20;
+
+    fn within(content: &str) -> Self {
+        Self(Self::MOST.min(Self::MOST_A_BYTE * content.len()).into())
+    }
+
+    fn spend(&self, count: usize) -> std::result::Result<(), Fault> {
+        let left = self.0.get().checked_sub(count).ok_or_else(|| {
+            let (most, a_byte) = (Self::MOST, Self::MOST_A_BYTE);
+            Fault::too_large(format!("its entities are used over {most} times, or {a_byte} times for each byte of the file"))
+        })?;
+        self.0.set(left);
+        Ok(())
+    }
 }
 
 /// One record of a file, as errors name it.

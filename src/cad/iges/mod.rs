@@ -105,7 +105,7 @@ fn unit_mm(global: &[String]) -> Result<f64> {
         by_flag.or_else(|| UNITS.iter().find(|unit| unit.1.eq_ignore_ascii_case(field(14))));
     let cure = "give `units` in the job's [blade] table, or `--units` to `inspect`";
     found.map(|unit| unit.2).ok_or(Fault {
-        cause: "the file does not state its units".into(),
+        cause: "the file does not state its units, or its global section is damaged".into(),
         line: 0,
         cure,
     })

@@ -3,7 +3,7 @@
 //! Column 73 of a line names its section. The *global* section states units and delimiters. The
 //! *directory* has two lines for each entity, and a *pointer* is the number of the first of them.
 
-use std::cell::Cell;
+use std::borrow::Cow;
 
 use nom::branch::alt;
 use nom::bytes::complete::{take, take_till};
@@ -12,7 +12,7 @@ use nom::combinator::{flat_map, map};
 use nom::sequence::{delimited, terminated};
 use nom::{IResult, Parser};
 
-use crate::cad::{DEEPEST_NESTING, Entity, Fault, MOST_READS};
+use crate::cad::{DEEPEST_NESTING, Entity, Fault, Reads};
 use crate::numerics::Vector3;
 
 pub(super) type Result<T> = std::result::Result<T, Fault>;
@@ -26,6 +26,20 @@ pub(super) fn split(line: &str) -> Option<(u8, &str)> {
     let is_record =
         b"SGDPT".contains(section) && number.iter().all(|it| it.is_ascii_digit() || *it == b' ');
     is_record.then(|| (*section, &line[..start]))
+}
+
+/// The first `width` of a line's 72 columns, in ASCII. The length of a text counts bytes, so a letter
+/// that took several, in UTF-8 or in an East Asian encoding, becomes as many marks.
+fn columns(text: &str, width: usize) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text[..text.len().saturating_sub(72 - width)].into();
+    }
+    let marked = |bytes: fn(char) -> usize| -> String {
+        let mark = |it: char| if it.is_ascii() { it.into() } else { "?".repeat(bytes(it)) };
+        text.chars().map(mark).collect()
+    };
+    let fitting = [char::len_utf8, |_| 2].into_iter().map(marked).find(|it| it.len() == 72);
+    columns(&fitting.unwrap_or_else(|| marked(|_| 1)), width).into_owned().into()
 }
 
 /// The lines of a file, or its runs of 80 letters if it has no line ends.
@@ -53,9 +67,9 @@ struct Entry {
 pub(super) struct File<'a> {
     pub global: Vec<String>,
     entries: Vec<Entry>,
-    parameter_lines: Vec<&'a str>,
+    parameter_lines: Vec<Cow<'a, str>>,
     delimiters: [char; 2],
-    reads: Cell<usize>,
+    reads: Reads,
 }
 
 impl<'a> File<'a> {
@@ -65,11 +79,9 @@ impl<'a> File<'a> {
         let mut lines = lines(content).filter(|line| !line.1.trim().is_empty()).peekable();
         while let Some((number, line)) = lines.next().filter(|_| !has_end) {
             match split(line) {
-                Some((b'G', text)) => global += &format!("{text:72}"),
+                Some((b'G', text)) => global += &format!("{:72}", columns(text, 72)),
                 Some((b'D', text)) => directory.push((number, text)),
-                Some((b'P', text)) => {
-                    parameter_lines.push(text.get(..text.len().saturating_sub(8)).unwrap_or(text))
-                }
+                Some((b'P', text)) => parameter_lines.push(columns(text, 64)),
                 Some((section, _)) => has_end = section == b'T',
                 None if lines.peek().is_none() => {}
                 None => return Err(Fault::damage("this is not a record of 80 columns", number)),
@@ -87,13 +99,18 @@ impl<'a> File<'a> {
             .get(1..)
             .and_then(|it| it.trim_start().strip_prefix("1H")?.chars().next())
             .unwrap_or(';');
-        let global = fields(first, [comma, stop]).0.into_iter().map(str::to_owned).collect();
+        let mut global: Vec<_> =
+            fields(first, [comma, stop]).0.into_iter().map(String::from).collect();
+        // A number in place of the unit's name: a text of the wrong length has shifted the fields.
+        if global.get(14).is_some_and(|name| !name.is_empty() && number(name).is_finite()) {
+            global.clear();
+        }
         Ok(Self {
             global,
             entries,
             parameter_lines,
             delimiters: [comma, stop],
-            reads: Cell::new(0),
+            reads: Reads::within(content),
         })
     }
 
@@ -114,15 +131,14 @@ impl<'a> File<'a> {
         let text = lines.unwrap_or_default().concat();
         let (fields, is_ended) = fields(&text, self.delimiters);
         let numbers: Vec<f64> = fields.into_iter().map(number).collect();
-        self.reads.set(self.reads.get() + 8 + numbers.len() / 4);
         Some(if !is_ended || numbers.first() != Some(&(entry.kind as f64)) {
             Err(entity.fault("its parameters are missing, or are another's"))
         } else if depth > DEEPEST_NESTING {
             Err(entity.fault(format!(
                 "it refers to itself, or lies over {DEEPEST_NESTING} references deep"
             )))
-        } else if self.reads.get() > MOST_READS {
-            Err(Fault::too_large(format!("its entities are used over {MOST_READS} times")))
+        } else if let Err(fault) = self.reads.spend(8 + numbers.len() / 4) {
+            Err(fault)
         } else {
             let Entry { kind, form, matrix, .. } = *entry;
             Ok(Item { file: self, pointer, kind, form, matrix, numbers, entity, depth })

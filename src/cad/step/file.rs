@@ -1,21 +1,20 @@
 //! A STEP file's instances by number, and their values by type. Every fault names its instance.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::syntax::{Instance, Value};
-use crate::cad::{DEEPEST_NESTING, Entity, Fault, MOST_READS};
+use crate::cad::{DEEPEST_NESTING, Entity, Fault, Reads};
 
 pub(super) type Result<T> = std::result::Result<T, Fault>;
 
 pub(super) struct File<'a> {
     instances: Vec<Instance<'a>>,
     places: HashMap<u64, usize>,
-    reads: Cell<usize>,
+    reads: Reads,
 }
 
 impl<'a> File<'a> {
-    pub fn new(instances: Vec<Instance<'a>>) -> Result<Self> {
+    pub fn new(instances: Vec<Instance<'a>>, reads: Reads) -> Result<Self> {
         let mut places = HashMap::with_capacity(instances.len());
         for (place, instance) in instances.iter().enumerate() {
             if places.insert(instance.id, place).is_some() {
@@ -25,7 +24,7 @@ impl<'a> File<'a> {
                 ));
             }
         }
-        Ok(Self { instances, places, reads: Cell::new(0) })
+        Ok(Self { instances, places, reads })
     }
 
     pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
@@ -140,13 +139,11 @@ impl<'a> Field<'a> {
             .places
             .get(id)
             .ok_or_else(|| fault(format!("it refers to #{id}, which is missing")))?;
-        file.reads.set(file.reads.get() + 1);
+        file.reads.spend(1)?;
         if depth >= DEEPEST_NESTING {
             Err(fault(format!(
                 "it refers to itself, or lies over {DEEPEST_NESTING} references deep"
             )))
-        } else if file.reads.get() > MOST_READS {
-            Err(Fault::too_large(format!("its entities are used over {MOST_READS} times")))
         } else {
             Ok(Item { file, instance: &file.instances[*place], depth: depth + 1 })
         }
@@ -155,7 +152,7 @@ impl<'a> Field<'a> {
     /// Each member of a list, read by `read`.
     pub fn each<T>(&self, mut read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
         let Some(Value::List(values)) = self.value else { return Err(self.lacks("a list")) };
-        self.owner.file.reads.set(self.owner.file.reads.get() + values.len());
+        self.owner.file.reads.spend(values.len())?;
         values.iter().map(|value| read(Self { value: Some(value), ..*self })).collect()
     }
 

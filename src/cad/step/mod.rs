@@ -12,7 +12,7 @@ use self::file::File;
 use self::syntax::Joined;
 use self::topology::Body;
 use super::brep::Brep;
-use super::{Fault, Reading};
+use super::{Fault, Reading, Reads};
 
 pub(super) fn recognises(content: &str) -> bool {
     syntax::after_blanks(content).starts_with("ISO-10303-21")
@@ -24,7 +24,7 @@ pub(super) fn read(
     stated_mm: Option<f64>,
 ) -> Result<Reading, Fault> {
     let joined = Joined::new(content);
-    let file = File::new(joined.instances()?)?;
+    let file = File::new(joined.instances()?, Reads::within(content))?;
     let mut bodies = Assembly::of(&file, stated_mm)?.bodies()?;
     if let Some(name) = name {
         let names: std::collections::BTreeSet<&str> = bodies.iter().map(|body| body.name).collect();

@@ -121,6 +121,19 @@ fn a_drum_is_the_same_whatever_kind_of_surface_its_side_is() {
     assert_near(in_centimetres.volume_of(in_centimetres.all()), 3e6 * PI, 1e-3);
 }
 
+/// The name takes 6 columns in UTF-8, 4 in Shift JIS and 2 in Latin-1.
+#[test]
+fn a_name_in_any_encoding_leaves_the_unit_in_its_place() {
+    let whole = drum(tabulated, 10.0).text("10,2HCM");
+    for (name, bytes) in [("動翼", 6), ("動翼", 4), ("äé", 2)] {
+        let named = whole.replace("4Ha,b;,,,,", &format!("{bytes}H{name},,,,"));
+        let named = named.replace("2HCM;  ", &format!("2HCM;{:1$}", "", 6 - bytes));
+        assert_eq!(model(&named).unit_mm, 10.0, "{named}");
+    }
+    let miscounted = whole.replace("4Ha,b;", "5Ha,b;").replace("2HCM;    ", "2HCM,1,1;");
+    assert!(refusal(&miscounted).contains("global section is damaged"));
+}
+
 #[test]
 fn a_gap_of_a_tenth_is_sewn_and_a_wider_one_stays_open() {
     let [near, far] = [10.09, 10.5].map(|radius| model(&drum(tabulated, radius).text("2,2HMM")));
@@ -162,7 +175,12 @@ fn what_is_damaged_or_not_understood_is_named() {
     let whole = drum(tabulated, 10.0).text("2,2HMM");
     let mut block = drum(tabulated, 10.0);
     block.top(150, 0, "1,1,1");
+    let mut doubling = Writer::default();
+    let circle = doubling.circle(0.0, 1.0, 0.0);
+    let outline = (0..25).fold(circle, |last, _| doubling.add(102, 0, format!("2,{last},{last}")));
+    doubling.cap(0.0, outline);
     for (damaged, words) in [
+        (doubling.text("2,2HMM"), "20 times for each byte"),
         (
             block.text("2,2HMM"),
             "entity 21 (type 150, form 0) is not understood as a body\n  --> part:23",

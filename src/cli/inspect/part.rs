@@ -5,8 +5,9 @@ use std::path::Path;
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
-use crate::input::{Result, Text, table};
+use crate::input::{Result, Text};
 use crate::numerics::Vector3;
+use crate::part::read::read_points;
 use crate::part::solid::{Feature, Solid, SolidPoint};
 use crate::report::rounded;
 
@@ -100,24 +101,9 @@ pub(super) fn describe(
 /// Adds each point's distance from the surface, and the feature there. A row's first three cells are
 /// x, y and z, in the part's frame.
 pub(super) fn locate(solid: &Solid, path: &Path, keys: &mut Value, rows: &mut Rows) -> Result<()> {
-    const CURE: &str = "give x, y and z in millimetres as the first three cells of each row";
-    let text = Text::read(path)?;
-    let point = |row: &table::Row| {
-        let [x, y, z] =
-            [0, 1, 2].map(|column| table::number(row.cell(column)).filter(|mm| mm.abs() < 1e6));
-        Some(Vector3::new(x?, y?, z?))
-    };
-    let listed = table::filled_rows(&text);
-    let listed = listed.iter().skip_while(|row| row.count_of_numbers() < 2);
-    let points: Vec<Vector3> = listed
-        .map(|row| point(row).ok_or_else(|| text.error_at(row.line, "this row is no point", CURE)))
-        .collect::<Result<_>>()?;
+    let points = read_points(&Text::read(path)?)?;
     let found: Vec<_> = points.par_iter().filter_map(|&point| solid.nearest(point)).collect();
-    let farthest_mm = found
-        .iter()
-        .map(|it| it.distance_mm)
-        .reduce(f64::max)
-        .ok_or_else(|| text.error("the table has no points", CURE))?;
+    let farthest_mm = found.iter().map(|it| it.distance_mm).fold(0.0, f64::max);
     let mut blade_of = vec![None; solid.features.len()];
     for (number, triangles) in (1..).zip(&solid.blades) {
         triangles.iter().for_each(|&triangle| blade_of[triangle] = Some(number));

@@ -10,6 +10,7 @@ mod geomturbo;
 mod heading;
 mod ibl;
 mod point_table;
+mod points;
 mod refusal;
 mod scale;
 mod stl;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 
 pub(crate) use self::airfoil::{Airfoil, Placement};
 pub(crate) use self::curves::files_named;
+pub(crate) use self::points::read_points;
 pub(crate) use self::scale::Axis;
 pub(crate) use self::stock::read_stock;
 use self::whole::Surface;
