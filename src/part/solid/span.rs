@@ -1,6 +1,7 @@
 //! The span of a single blade: the direction across which its sections look like airfoils.
 
 use std::collections::BTreeSet;
+use std::f64::consts::LN_10;
 
 use rayon::prelude::*;
 
@@ -119,10 +120,15 @@ impl Span {
             |run: &[&Section]| run.iter().map(|it| it.area_mm2_a_mm).sum::<f64>() * step_mm;
         let runs = sections.chunk_by(follows).map(|run| run.iter().flatten().collect::<Vec<_>>());
         let run = least_by(runs.filter(|run| run.len() >= 6), |run| -wetted(run))?;
-        // Slender chips can be cut from any body, but an airfoil's surface runs along its span.
+        let inner = &run[run.len() / 6..run.len() - run.len() / 6];
+        let chord_mm = polygon::chord(&run[run.len() / 2].outline);
+        // Slender chips can be cut from any body. But an airfoil's surface runs along its span, and
+        // its sections do not dwindle tenfold within a chord.
+        let dwindling = (area(inner[0]) / area(inner[inner.len() - 1])).ln().abs() * chord_mm
+            / (step_mm * inner.len() as f64);
         let upright_mm2 =
             step_mm * run.iter().map(|it| polygon::perimeter(&it.outline)).sum::<f64>();
-        if stated_mm.is_none() && wetted(&run) > 1.25 * upright_mm2 {
+        if stated_mm.is_none() && (wetted(&run) > 1.25 * upright_mm2 || dwindling > LN_10) {
             return None;
         }
         let (first, last) = (run[0], run[run.len() - 1]);
@@ -133,14 +139,13 @@ impl Span {
         let (below, above) = (beyond(&|z| z < first.level_mm), beyond(&|z| z > last.level_mm));
         let has_body = (below - above).abs() > 0.15 * wetted(&run);
         let is_root_last = if has_body { above > below } else { area(last) > 1.1 * area(first) };
-        let inner = &run[run.len() / 6..run.len() - run.len() / 6];
         let flanks: BTreeSet<usize> = inner.iter().flat_map(|it| &it.triangles).copied().collect();
         Some(Self {
             direction,
             is_root_last,
             range_mm: [first.level_mm, last.level_mm],
             flanks: flanks.into_iter().collect(),
-            chord_mm: polygon::chord(&run[run.len() / 2].outline),
+            chord_mm,
             area_mm2: wetted(&run),
         })
     }

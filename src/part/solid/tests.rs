@@ -87,13 +87,19 @@ fn a_wheel_s_axis_and_count_are_found_off_the_file_s_axes() {
 }
 
 #[test]
-fn a_block_a_plate_a_shaft_and_a_channel_have_no_blade() {
+fn a_block_a_plate_a_shaft_a_channel_and_a_cut_ball_have_no_blade() {
     let block = |size: [f64; 3]| shapes::cuboid(&Bounds::of([Vector3::zeros(), size.into()]));
     let shaft = [[0.0, 4.0], [90.0, 4.0], [90.0, 9.0], [8.0, 9.0], [8.0, 30.0], [0.0, 30.0]];
     let channel = [[0, 0], [50, 0], [50, 20], [47, 20], [47, 3], [3, 3], [3, 20], [0, 20]];
     let channel =
         [0.0, 100.0].map(|z| placed(&channel.map(|it| Vector2::from(it.map(f64::from))), 0.0, z));
+    let sector = |latitude: f64| {
+        let arc =
+            spaced(0.0, 4.0, 60).map(|it| Vector2::new(it.cos(), it.sin()) * 20.0 * latitude.cos());
+        placed(&arc.chain([Vector2::zeros()]).collect::<Vec<_>>(), 0.0, 20.0 * latitude.sin())
+    };
     for mesh in [
+        skinned(&spaced(-1.5, 1.5, 50).map(sector).collect::<Vec<_>>()),
         block([30.0, 40.0, 50.0]),
         block([4.0, 60.0, 150.0]),
         shapes::spun(&shaft.map(Vector2::from), 60),
