@@ -83,14 +83,17 @@ pub(super) fn weighted(
 ) -> Result<Vec<Weighted>, &'static str> {
     match weights {
         None => Ok(points.iter().map(|point| point.push(1.0)).collect()),
-        Some(weights) if weights.len() == points.len() && weights.iter().all(|&it| it > 1e-12) => {
+        Some(weights)
+            if weights.len() == points.len()
+                && weights.iter().all(|it| (1e-12..1e12).contains(it)) =>
+        {
             Ok(points
                 .iter()
                 .zip(weights)
                 .map(|(point, weight)| point.push(1.0) * *weight)
                 .collect())
         }
-        Some(_) => Err("its weights are not one positive number for each control point"),
+        Some(_) => Err("its weights are not one number from 1e-12 to 1e12 for each control point"),
     }
 }
 

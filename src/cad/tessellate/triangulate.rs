@@ -5,9 +5,9 @@ use std::collections::{HashMap, HashSet};
 use spade::handles::{FixedFaceHandle, FixedVertexHandle, InnerTag};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::Fineness;
 use super::boundary::{Boundary, Node, Vertex};
 use super::chart::{Chart, crossings};
+use super::{Fineness, MOST_TRIANGLES};
 use crate::cad::surface::Surface;
 use crate::cad::{FARTHEST_MM, WIDEST_GAP_MM};
 use crate::mesh::{borders, fill, sides};
@@ -127,8 +127,8 @@ impl Sheet<'_> {
 
     /// Halves each edge that strays. A triangle strays at most 4/3 as far as its worst edge.
     fn refine(&mut self, tolerance_mm: f64) -> Result<(), &'static str> {
-        let (mut checked, most_nodes) = (HashSet::new(), 20 * self.nodes.len() + 2000);
-        let (mut places, mut points) = (Vec::new(), Vec::new());
+        let most_nodes = (20 * self.nodes.len() + 2000).min(MOST_TRIANGLES / 2);
+        let (mut checked, mut places, mut points) = (HashSet::new(), Vec::new(), Vec::new());
         for _ in 0..REFINEMENTS {
             for node in &self.nodes[places.len()..] {
                 places.push(self.chart.to_units(node.uv));
