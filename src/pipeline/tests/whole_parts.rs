@@ -70,6 +70,17 @@ fn a_blade_in_its_bar_matches_calculix() {
     );
 }
 
+/// The root's necks lie between slanting faces, and the second mode rocks on them.
+#[test]
+#[ignore = "slow: its root needs many cells"]
+fn a_blade_on_a_fir_tree_matches_calculix() {
+    assert_matches(
+        "tests/data/parts/fir90-band.json",
+        "tests/data/parts/fir90.step.gz",
+        [0.02, 0.03],
+    );
+}
+
 #[test]
 #[ignore = "needs ../shared"]
 fn every_reference_case_matches_calculix() {

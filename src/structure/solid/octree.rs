@@ -48,6 +48,8 @@ struct Sample {
     normal: Vector3,
     /// The thickness of the wall there; infinite where no face lies opposite.
     thickness_mm: f64,
+    /// The same; or between two slanting faces, as at a fir tree's neck, the distance across.
+    width_mm: f64,
 }
 
 impl Cube {
@@ -126,15 +128,18 @@ impl Cube {
                 let at = |along_mm: f64| metal.lattice.point(axis, ray, along_mm);
                 has_metal = has_metal
                     || bounds.distance(at(bounds.centre()[axis].clamp(from, to))) < side_mm / 4.0;
-                let is_wall = normals[0].dot(&normals[1]) < -0.7 && to - from < 3.5 * side_mm;
-                // A face is sampled by the rays that meet it most squarely.
+                let is_short = to - from < 3.5 * side_mm;
+                let is_wall = is_short && normals[0].dot(&normals[1]) < -0.7;
+                let is_neck = is_short && !is_wall && normals.iter().all(|it| it[axis].abs() > 0.4);
+                // A face is sampled by the rays that meet it most squarely, and by those across a neck.
                 for (end_mm, normal) in [from, to].into_iter().zip(normals) {
                     if (reach.low[axis]..reach.high[axis]).contains(&end_mm)
-                        && normal.iamax() == axis
+                        && (normal.iamax() == axis || is_neck)
                     {
                         let thickness_mm =
                             if is_wall { (to - from) * normal[axis].abs() } else { f64::INFINITY };
-                        samples.push(Sample { point: at(end_mm), normal, thickness_mm });
+                        let width_mm = if is_neck { to - from } else { thickness_mm };
+                        samples.push(Sample { point: at(end_mm), normal, thickness_mm, width_mm });
                     }
                 }
             });
@@ -142,7 +147,7 @@ impl Cube {
         has_metal.then_some(samples)
     }
 
-    /// Whether a wall that is thin for this cube meets another face in an inner corner near it, deep
+    /// Whether a wall or a neck that is thin for this cube meets another face in an inner corner near it, deep
     /// enough to matter. Each of the two faces then lies in front of the other.
     fn has_notch(
         &self,
@@ -154,9 +159,9 @@ impl Cube {
         let side_mm = bounds.size().x;
         let near = bounds.grown(side_mm * if self.side > WALL { REACH / 2.0 } else { REACH });
         let mut walls =
-            samples.iter().filter(|it| side_mm > AT_NOTCH * it.thickness_mm && !is_gripped(it));
+            samples.iter().filter(|it| side_mm > AT_NOTCH * it.width_mm && !is_gripped(it));
         walls.any(|wall| {
-            let depth_mm = SHALLOW * wall.thickness_mm.clamp(side_mm / 2.0, side_mm);
+            let depth_mm = SHALLOW * wall.width_mm.clamp(side_mm / 2.0, side_mm);
             let is_notch = |other: &Sample| {
                 let (apart, cosine) = (other.point - wall.point, wall.normal.dot(&other.normal));
                 let ahead_mm = -apart.dot(&other.normal);
