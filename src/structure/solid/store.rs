@@ -13,6 +13,8 @@ pub(super) struct Store<K, V> {
 struct Shelf<K, V> {
     entries: HashMap<K, Entry<V>>,
     bytes: usize,
+    /// The size at which it is next shrunk.
+    full_bytes: usize,
     /// Counts the requests.
     clock: u64,
 }
@@ -25,8 +27,10 @@ struct Entry<V> {
 
 impl<K: Hash + Eq + Copy, V> Store<K, V> {
     pub fn new(most_megabytes: usize) -> Self {
-        let shelf = Shelf { entries: HashMap::default(), bytes: 0, clock: 0 };
-        Self { most_bytes: most_megabytes << 20, shelf: Mutex::new(shelf) }
+        let most_bytes = most_megabytes << 20;
+        let shelf =
+            Shelf { entries: HashMap::default(), bytes: 0, full_bytes: most_bytes, clock: 0 };
+        Self { most_bytes, shelf: Mutex::new(shelf) }
     }
 
     fn shelf(&self) -> MutexGuard<'_, Shelf<K, V>> {
@@ -55,8 +59,9 @@ impl<K: Hash + Eq + Copy, V> Store<K, V> {
         };
         shelf.bytes += entry.bytes;
         shelf.entries.insert(key, entry);
-        if shelf.bytes > self.most_bytes {
+        if shelf.bytes > shelf.full_bytes {
             shelf.shrink_to(self.most_bytes / 4 * 3);
+            shelf.full_bytes = shelf.bytes + self.most_bytes / 4;
         }
         Ok(value)
     }
@@ -75,15 +80,30 @@ impl<K: Hash + Eq + Copy, V> Shelf<K, V> {
         Some(entry.value.clone())
     }
 
-    /// Drops what has gone unused longest.
+    /// Drops what has gone unused longest. What is still held elsewhere stays: to drop it would free
+    /// nothing, and the next request would make a second copy.
     fn shrink_to(&mut self, bytes: usize) {
-        let mut ages: Vec<(u64, K)> =
-            self.entries.iter().map(|(key, it)| (it.last_used, *key)).collect();
+        let idle = self.entries.iter().filter(|(_, it)| Arc::strong_count(&it.value) == 1);
+        let mut ages: Vec<(u64, K)> = idle.map(|(key, it)| (it.last_used, *key)).collect();
         ages.sort_unstable_by_key(|age| std::cmp::Reverse(age.0));
         while self.bytes > bytes
             && let Some(entry) = ages.pop().and_then(|(_, key)| self.entries.remove(&key))
         {
             self.bytes -= entry.bytes;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Store;
+
+    #[test]
+    fn a_full_store_drops_what_is_idle_and_keeps_what_is_held() {
+        let store = Store::new(1);
+        let made = |key: u8, value: u8| store.get(key, || (400_000, value));
+        let _held = made(0, 1);
+        (1..9).for_each(|key| drop(made(key, 1)));
+        assert_eq!([*made(0, 2), *made(1, 2)], [1, 2]);
     }
 }
