@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Mesh, sides};
+use crate::numerics::Vector3;
 
 /// An edge of the mesh that the plane crosses.
 #[derive(Debug, Clone, Copy)]
@@ -42,5 +43,28 @@ impl Mesh {
             loops.push(crossings);
         }
         loops
+    }
+
+    /// What lies above a plane of some triangles, as loose ones. `height` is the distance above it.
+    pub fn clipped(
+        &self,
+        triangles: impl IntoIterator<Item = usize>,
+        height: impl Fn(Vector3) -> f64,
+    ) -> Self {
+        let mut clipped = Self::default();
+        for triangle in triangles {
+            let first = clipped.vertices.len();
+            for side in sides(&self.triangles[triangle]) {
+                let [from, to] = side.map(|vertex| self.vertices[vertex]);
+                let [start, end] = [from, to].map(&height);
+                clipped.vertices.extend((start > 0.0).then_some(from));
+                let crosses = (start > 0.0) != (end > 0.0);
+                clipped.vertices.extend(crosses.then(|| from.lerp(&to, start / (start - end))));
+            }
+            clipped
+                .triangles
+                .extend((first + 2..clipped.vertices.len()).map(|k| [first, k - 1, k]));
+        }
+        clipped
     }
 }

@@ -3,7 +3,7 @@
 
 use super::{OffsetStock, WholePart};
 use crate::mesh::MeshTree;
-use crate::numerics::{Vector2, extent};
+use crate::numerics::{Vector2, Vector3};
 use crate::part::solid::Feature;
 
 /// A mesh lies up to its tolerance off a hollow airfoil, and a path may stray as much again.
@@ -28,25 +28,23 @@ impl Surroundings {
             .first_blade(Feature::Airfoil)
             .chain(solid.first_blade(Feature::Tip))
             .for_each(|it| is_own[it] = true);
-        let is_beyond = |triangle: usize| {
-            let [low, high] = extent(solid.mesh().corners(triangle).map(|corner| corner.z));
-            high < root - BORDER_MM || low > tip + BORDER_MM
+        let (own, others): (Vec<usize>, Vec<usize>) =
+            solid.mesh().all().partition(|&it| is_own[it]);
+        let standoff = |&triangle: &usize| match solid.features[triangle].is_milled() {
+            true => stock.blank_mm(part.height_mm(solid.mesh().centroid(triangle))),
+            false => 0.0,
         };
-        let kept: Vec<usize> =
-            solid.mesh().all().filter(|&it| !is_own[it] || is_beyond(it)).collect();
-        let standoff = |&triangle: &usize| match solid.features[triangle] {
-            _ if is_own[triangle] => -AIRFOIL_SLACK_MM,
-            feature if feature.is_milled() => {
-                stock.blank_mm(part.height_mm(solid.mesh().centroid(triangle)))
-            }
-            _ => 0.0,
-        };
-        let mut standoffs_mm: Vec<f64> = kept.iter().map(standoff).collect();
-        let mut is_airfoil: Vec<bool> = kept.iter().map(|&it| is_own[it]).collect();
-        let mut mesh = solid.mesh().subset(kept);
+        let mut standoffs_mm: Vec<f64> = others.iter().map(standoff).collect();
+        let mut mesh = solid.mesh().subset(others);
         part.bodies.iter().for_each(|body| mesh.append(body));
         standoffs_mm.resize(mesh.triangles.len(), 0.0);
-        is_airfoil.resize(mesh.triangles.len(), false);
+        let mut is_airfoil = vec![false; mesh.triangles.len()];
+        for (end, outwards) in [(root, -1.0), (tip, 1.0)] {
+            let beyond = |point: Vector3| outwards * (point.z - end) - BORDER_MM;
+            mesh.append(&solid.mesh().clipped(own.iter().copied(), beyond));
+        }
+        standoffs_mm.resize(mesh.triangles.len(), -AIRFOIL_SLACK_MM);
+        is_airfoil.resize(mesh.triangles.len(), true);
         let largest_standoff_mm = standoffs_mm.iter().copied().fold(0.0, f64::max);
         Self { tree: MeshTree::new(mesh), standoffs_mm, is_airfoil, largest_standoff_mm }
     }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Allowance, Lattice, OffsetStock, StockState, TriDexel, WholePart, turned_ring};
+use super::{
+    Allowance, Lattice, OffsetStock, StockState, Surroundings, TriDexel, WholePart, turned_ring,
+};
 use crate::mesh::shapes::{cuboid, spun};
 use crate::numerics::{Bounds, Vector2, Vector3, assert_near};
 use crate::part::shapes::{ellipse, solid_bar};
@@ -61,4 +63,14 @@ fn a_turned_ring_is_all_that_the_wheel_sweeps() {
         assert!(ring.borders().is_empty());
         assert_near(ring.volume_of(ring.all()), TAU * 40.0 * area_mm2, 2e-3);
     }
+}
+
+/// The bar's triangles are 5 mm long, so each end of the span falls within a row of them.
+#[test]
+fn the_surroundings_take_in_all_the_airfoil_beyond_the_span() {
+    let part =
+        WholePart { solid: solid_bar(&ellipse(10.0, 10.0, 200), 40.0).into(), bodies: vec![] };
+    let stock = OffsetStock::new(Allowance::constant(1.0), 0.0);
+    let mesh = Surroundings::of(&part, &stock, [11.5, 27.5]).tree.mesh;
+    assert_near(mesh.area_of(mesh.all()), TAU * 10.0 * (11.0 + 12.0) + 2.0 * PI * 100.0, 1e-3);
 }
