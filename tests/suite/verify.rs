@@ -116,7 +116,8 @@ fn compensation_is_faster_smooth_and_never_below_the_design_surface() {
     scratch.edit("job.toml", "deviation_mm = 0.03", "deviation_mm = 0.012");
     scratch.edit("job.toml", "[0.02, 0.2]", "[0.005, 0.2]");
     // Vibration cannot be compensated, and undamped it would use up most of this limit.
-    scratch.edit("job.toml", "[limits]", "[dynamics]\nprocess_damping_n_mm = 420\n[limits]");
+    let damped = "[dynamics]\nprocess_damping_n_mm = 420\n[limits]\nchatter = 'off'";
+    scratch.edit("job.toml", "[limits]", damped);
     let plain = scratch.plan("job.toml", &[]);
     scratch.edit("job.toml", "[operation]", "[operation]\ncompensate = true");
     let moved = scratch.plan("job.toml", &[]);
