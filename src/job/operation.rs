@@ -30,9 +30,19 @@ pub(super) fn range(job: &Job) -> Result<SpanRange> {
     Ok(SpanRange { from_z_mm, to_z_mm, tip_first: both.is_none_or(|(from, to)| from > to) })
 }
 
+/// Paths are drawn and judged on the loft, so it must itself keep this tolerance to a CAD part.
 pub(super) fn tolerance_mm(job: &Job) -> Result<f64> {
-    let given = job.file.operation.path_tolerance_mm;
-    job.document.keys("operation").or("path_tolerance_mm", given, 0.01, 0.0005..=0.5)
+    let (given, keys) = (job.file.operation.path_tolerance_mm, job.document.keys("operation"));
+    let tolerance_mm = keys.or("path_tolerance_mm", given, 0.01, 0.0005..=0.5)?;
+    let Some(error) = job.blade_file.loft_error.filter(|it| it.mm > tolerance_mm) else {
+        return Ok(tolerance_mm);
+    };
+    let cause = format!("{error}, which is over the path tolerance of {tolerance_mm} mm");
+    let cure = format!(
+        "leave that place out with `blade.span_z_mm`, or give `operation.path_tolerance_mm={}`",
+        (error.mm * 1e3).ceil() / 1e3
+    );
+    Err(job.document.error("blade.file", cause).cure(cure))
 }
 
 /// The job's operation, checked against the cutter that is to carry it out.

@@ -97,7 +97,8 @@ fn explain_collision(
         Obstacle::Surface => (
             "tool.diameter_mm".to_owned(),
             "its heel or rim gouges the surface".to_owned(),
-            "no usual lead or smaller cutter clears it; look there for a kink in the sections",
+            "no usual lead or smaller cutter clears it; look there for a kink in the sections, \
+             and on a mesh keep `operation.path_tolerance_mm` no finer than the mesh's own",
         ),
         Obstacle::BlankAtShank => (
             "tool.flute_length_mm".to_owned(),

@@ -123,10 +123,42 @@ fn a_damaged_or_oversized_file_and_a_part_with_no_blade_are_refused() {
         (&whole[..whole.len() / 2], "damaged or cut short"),
         (&spaces, "larger than 200 MB"),
         (two_blocks.as_bytes(), "this part has no blade"),
+        (block([[0.0; 3], [30.0, 40.0, 50.0]], 1.0).as_bytes(), "this part has no blade"),
     ] {
         scratch.write("part", bytes);
         scratch.run(&["inspect", "part", "--units", "mm"]).assert_refused(&[words, "--> part"]);
     }
+}
+
+/// A straight airfoil on its platform has only three levels of vertices to be cut at.
+#[test]
+fn a_coarse_mesh_is_not_lofted_across_a_step() {
+    let (scratch, ring) = (Scratch::new(), ellipse(20.0, 3.0, 24));
+    let rings = [(2.0, -10.0), (2.0, 0.0), (1.0, 0.0), (1.0, 100.0)];
+    let vertex = |level: usize, k: usize| {
+        let ((scale, z), [x, y]) = (rings[level], ring[k % 24]);
+        format!("vertex {} {} {z}\n", x * scale, y * scale)
+    };
+    let walls = (0..3).flat_map(|j| {
+        (0..24).flat_map(move |k| {
+            [[(j, k), (j, k + 1), (j + 1, k + 1)], [(j, k), (j + 1, k + 1), (j + 1, k)]]
+        })
+    });
+    let caps = (1..23).flat_map(|k| [0, 3].map(|j| [(j, 0), (j, k), (j, k + 1)]));
+    let facet =
+        |it: [(usize, usize); 3]| format!("facet\n{}", it.map(|(j, k)| vertex(j, k)).concat());
+    scratch
+        .write("part.stl", format!("solid\n{}", walls.chain(caps).map(facet).collect::<String>()));
+    let found = scratch.json(&["inspect", "part.stl", "--units", "mm"]);
+    assert_near(number(&found["span_mm"]), 100.0, 1e-6);
+    assert_near(number(&found["max_chord_mm"]), 40.0, 1e-3);
+}
+
+#[test]
+fn a_loft_that_strays_past_the_path_tolerance_is_not_cut() {
+    let file = format!("blade.file={}", project("tests/data/parts/fir90.step.gz"));
+    let run = with_part_job().try_plan("job.toml", &[&file, "operation.path_tolerance_mm=0.0005"]);
+    run.assert_refused(&["strays 0.00", "blade.span_z_mm", "operation.path_tolerance_mm=0.00"]);
 }
 
 #[test]

@@ -71,7 +71,7 @@ pub(super) fn describe(
                 written(axis, 4),
                 written(on_axis, 2)
             ),
-            None => format!("1, along the file's {}", written(span, 4)),
+            None => format!("{}, along the file's {}", solid.blades.len(), written(span, 4)),
         },
     ));
     rows.push((

@@ -28,7 +28,7 @@ pub(crate) use self::points::read_points;
 pub(crate) use self::scale::Axis;
 pub(crate) use self::stock::read_stock;
 use self::whole::Surface;
-use super::solid::{Overrules, Solid};
+use super::solid::{LoftError, Overrules, Solid, is_airfoil};
 use super::{Loft, Part, extent};
 use crate::cad;
 use crate::input::table::number;
@@ -58,6 +58,8 @@ pub(crate) struct BladeFile {
     /// Absent only for a whole part with no planar sections, such as a radial impeller.
     pub blade: Option<Arc<Loft>>,
     pub solid: Option<Arc<Solid>>,
+    /// How far the `blade` lies from a CAD part's own surface.
+    pub loft_error: Option<LoftError>,
     pub format: &'static str,
     pub units: String,
     pub span_axis: Axis,
@@ -209,12 +211,26 @@ fn from_mesh(
         Err(_) if stated.span_z_mm.is_none() => return whole(),
         bare => bare?,
     };
+    let is_guessed = stated.span_axis.is_none() && stated.span_z_mm.is_none();
+    if is_guessed && file.blade.as_deref().is_some_and(is_block) {
+        return whole();
+    }
     if stated.wants_solid {
         let span_z_mm = file.blade.as_ref().map(|blade| blade.span_mm());
         let stated = ReadOptions { span_axis: Some(file.span_axis), span_z_mm, ..stated.clone() };
         file.solid = facets.surface(text, &stated)?.solid(text, &stated).ok().map(Arc::new);
     }
     Ok(file)
+}
+
+/// Whether a loft is too stout to be a wall, and too short to be a bar.
+fn is_block(loft: &Loft) -> bool {
+    let [root, tip] = loft.span_mm();
+    let section = loft.section((root + tip) / 2.0, 0.0);
+    let chord_mm = polygon::chord(&section);
+    chord_mm < 4.0 * polygon::mean_thickness(&section)
+        && tip - root < 2.0 * chord_mm
+        && !is_airfoil(&section)
 }
 
 /// Builds a blade from airfoils in two dimensions.
@@ -287,6 +303,7 @@ fn loft(
     Ok(BladeFile {
         blade: Some(blade.into()),
         solid: None,
+        loft_error: None,
         format: content.format,
         units: units.to_string(),
         span_axis,

@@ -6,7 +6,7 @@ use super::whole::Surface;
 use super::{Axis, Content, ReadOptions, Section, parse_point, scale};
 use crate::input::{Result, Text};
 use crate::mesh::{Mesh, SmoothMesh};
-use crate::numerics::{Bounds, Vector2, Vector3, polygon, spaced};
+use crate::numerics::{Bounds, Vector2, Vector3, extent, polygon, spaced};
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
@@ -146,14 +146,17 @@ impl Facets {
             loops.iter().map(|crossings| smooth.outline(crossings, z)).collect()
         };
         let slices: Vec<Vec<Vec<Vector2>>> = levels.iter().enumerate().map(cut).collect();
-        if let Some(faulty) = first_fault(&slices) {
-            let cause = match slices[faulty].len() {
+        let fault = first_fault(&slices).map(|k| (levels[k], slices[k].len()));
+        if let Some((z, outlines)) =
+            fault.or_else(|| Some((first_step(&mesh, &levels, &slices)?, 1)))
+        {
+            let cause = match outlines {
                 0 => "the mesh is not closed",
                 1 => "the section changes abruptly, as at a root or a shroud,",
                 _ => "the mesh has several outlines, as a hollow blade or a root with teeth does,",
             };
             let cure = "leave out `blade.span_z_mm`, so that the airfoil is found";
-            return Err(text.error(format!("{cause} near z = {:.1} mm", levels[faulty]), cure));
+            return Err(text.error(format!("{cause} near z = {z:.1} mm"), cure));
         }
         let section = |(outlines, &z): (&Vec<Vec<Vector2>>, &f64)| {
             Section::new(0, outlines[0].iter().map(|point| point.push(z)).collect())
@@ -193,4 +196,15 @@ fn first_fault(slices: &[Vec<Vec<Vector2>>]) -> Option<usize> {
     let is_abrupt = |&k: &usize| slices.len() > SLICES / 4 && !follows(&slices[k - 1], &slices[k]);
     let not_one_loop = slices.iter().position(|outlines| outlines.len() != 1);
     not_one_loop.or_else(|| (1..slices.len()).find(is_abrupt))
+}
+
+/// The z of a flat step within the span. A coarse mesh has too few slices to show one.
+fn first_step(mesh: &Mesh, levels: &[f64], slices: &[Vec<Vec<Vector2>>]) -> Option<f64> {
+    const MARGIN_MM: f64 = 0.1;
+    let inner = levels[0] + MARGIN_MM..levels[levels.len() - 1] - MARGIN_MM;
+    let is_step =
+        |&it: &usize| mesh.normal(it).z.abs() > 0.99 && inner.contains(&mesh.centroid(it).z);
+    let steps: Vec<usize> = mesh.all().filter(is_step).collect();
+    let [least_mm2, _] = extent(slices.iter().flatten().map(|it| polygon::area(it).abs()));
+    (mesh.area_of(steps.iter().copied()) > 0.5 * least_mm2).then(|| mesh.centroid(steps[0]).z)
 }

@@ -80,13 +80,10 @@ impl Surface {
                 text.error(format!("z = {root} to {tip} is not a stretch of the airfoil"), &cure)
             );
         }
-        let (sections, error_mm) =
-            lofted.as_ref().map_or((&[][..], 0.0), |it| (&it.sections, it.error_mm));
-        if solid.exact.is_some() && error_mm > NOTABLE_LOFT_ERROR_MM {
-            warnings.push(format!(
-                "{}: the loft that four axes follow strays up to {error_mm:.3} mm from its airfoil",
-                text.name
-            ));
+        let sections = lofted.as_ref().map_or(&[][..], |it| &it.sections);
+        let loft_error = lofted.as_ref().and_then(|it| it.error);
+        if let Some(error) = loft_error.filter(|it| it.mm > NOTABLE_LOFT_ERROR_MM) {
+            warnings.push(format!("{}: {error}", text.name));
         }
         if !solid.placement.is_axis_swap() {
             let moved = format!("{} is moved to bring a blade's span along z", text.name);
@@ -108,6 +105,7 @@ impl Surface {
             warnings,
             blade: lofted.map(|it| it.loft.into()),
             solid: Some(Arc::new(solid)),
+            loft_error,
         })
     }
 }

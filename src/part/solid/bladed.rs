@@ -102,7 +102,7 @@ pub(super) fn airfoils(
         .collect();
     airfoils.sort_by(|a, b| skin.area_of(b).total_cmp(&skin.area_of(a)));
     let places: Vec<(Vector3, f64)> =
-        airfoils.iter().map(|it| (middle(tree, skin, it), skin.area_of(it))).collect();
+        airfoils.iter().map(|it| (skin.middle(mesh, it), skin.area_of(it))).collect();
     let repeats = |k: usize| {
         let (image, area) = (wheel.turn(1.0).point(places[k].0), places[k].1);
         let is_twin = |j: usize| {
@@ -114,10 +114,6 @@ pub(super) fn airfoils(
     };
     let is_kept = |k: usize| if is_stated { k < wheel.sectors } else { repeats(k) };
     airfoils.into_iter().enumerate().filter(|it| is_kept(it.0)).map(|it| it.1).collect()
-}
-
-pub(super) fn middle(tree: &MeshTree, skin: &Skin, triangles: &[usize]) -> Vector3 {
-    Vector3::from_fn(|k, _| skin.mean(triangles, |it| tree.mesh.centroid(it)[k]))
 }
 
 /// With the airfoils painted, paints all else.

@@ -113,9 +113,16 @@ impl Search {
         let mut labels =
             Labels::new(&self.skin, self.exact.as_ref(), &seeds, stated.fillet_radius_mm);
         single::label(&mut labels, mesh, &seeds, &span);
+        // Slender cuts can graze any round body, but they then cover little of the face that they cut.
+        let airfoil_mm2 =
+            mesh.area_of(mesh.all().filter(|&it| labels.features[it] == Feature::Airfoil));
+        if stated.span.is_none() && stated.span_z_mm.is_none() && span.area_mm2 < 0.25 * airfoil_mm2
+        {
+            return Err(NoBlade::NoAirfoil);
+        }
         self.overrule(&mut labels, stated, &[Transform::identity()]);
-        let airfoil = mesh.all().filter(|&it| labels.features[it] == Feature::Airfoil).collect();
-        found_from(labels, vec![airfoil], None)
+        let airfoils = single::airfoils(&labels, mesh, &span);
+        found_from(labels, airfoils, None)
     }
 
     fn as_wheel(&mut self, wheel: Wheel, stated: &Overrules) -> Result<Found, NoBlade> {
@@ -131,7 +138,7 @@ impl Search {
 
         let onto_x = onto_x(&wheel, tree.mesh.bounds().size().norm());
         let angle = |airfoil: &[usize]| {
-            let middle = onto_x.point(bladed::middle(tree, skin, airfoil));
+            let middle = onto_x.point(skin.middle(&tree.mesh, airfoil));
             (-middle.y).atan2(middle.z)
         };
         // Splitters are smaller than the main blades, which come first.

@@ -7,6 +7,7 @@
 //! blade's span ([`span`]), and labels each triangle with its [`Feature`] ([`label`]).
 
 mod bladed;
+mod fairing;
 mod find;
 mod label;
 mod sections;
@@ -18,6 +19,8 @@ mod wheel;
 use std::f64::consts::TAU;
 
 pub(crate) use self::find::{NoBlade, Overrules, find};
+pub(crate) use self::sections::LoftError;
+pub(crate) use self::span::is_airfoil;
 use super::SurfacePoint;
 use crate::cad::ExactSurface;
 use crate::mesh::{Mesh, MeshTree};

@@ -2,28 +2,48 @@
 
 use rayon::prelude::*;
 
+use super::fairing::{graded, without_facets, without_steps};
 use super::{Feature, Solid};
 use crate::mesh::Crossing;
 use crate::numerics::{Vector2, Vector3, least_by, polygon, search, spaced};
+use crate::part::loft::LoftFault;
 use crate::part::{Loft, Part};
 
 /// Sections are added until the loft is this near to the exact surface.
 const FAITHFUL_MM: f64 = 0.002;
 const FIRST_INTERVALS: usize = 16;
 const HALVINGS: usize = 4;
+const MOST_BREAKS: usize = 6;
 
-/// The loft of an airfoil, and the farthest that it was found from the part's surface.
+/// The loft of an airfoil.
 pub(crate) struct Lofted {
     pub loft: Loft,
     pub sections: Vec<Vec<Vector3>>,
-    pub error_mm: f64,
+    /// Absent for a mesh, which has no exact surface.
+    pub error: Option<LoftError>,
+}
+
+/// The farthest that a loft was found from the exact surface, and where.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LoftError {
+    pub mm: f64,
+    pub z_mm: f64,
+}
+
+impl std::fmt::Display for LoftError {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let Self { mm, z_mm } = self;
+        write!(
+            f,
+            "the loft that four axes follow strays {mm:.4} mm from the airfoil near z = {z_mm:.1}"
+        )
+    }
 }
 
 /// Cuts one airfoil.
 struct Cutter<'a> {
     solid: &'a Solid,
     triangles: Vec<usize>,
-    facets: Option<crate::mesh::SmoothMesh<'a>>,
 }
 
 impl Solid {
@@ -35,55 +55,79 @@ impl Solid {
             .first_blade(Feature::Airfoil)
             .chain(self.first_blade(Feature::Tip).filter(is_edge))
             .collect();
-        let facets = self.exact.is_none().then(|| crate::mesh::SmoothMesh::new(self.mesh()));
-        let cutter = Cutter { solid: self, triangles, facets };
-        let [root, tip] = cutter.usable_span(within_mm)?;
-        let cut = |levels: Vec<f64>| {
-            levels.into_par_iter().map(|z| cutter.section(z)).collect::<Option<Vec<_>>>()
-        };
-        let intervals = if self.exact.is_some() { FIRST_INTERVALS } else { 2 * FIRST_INTERVALS };
-        let mut sections = cut(spaced(root, tip, intervals).collect())?;
-        for halvings in 0.. {
-            let loft = Loft::from_sections(&sections, 0.0).ok()?.reaching(self.airfoil_z_mm);
-            let stray = |z: f64| {
-                loft.contour(z, 128)
-                    .iter()
-                    .filter_map(|it| self.nearest(it.point))
-                    .map(|it| it.distance_mm)
-                    .fold(0.0, f64::max)
+        let cutter = Cutter { solid: self, triangles };
+        let mut within_mm = within_mm;
+        for _ in 0..=MOST_BREAKS {
+            let [root, tip] = cutter.usable_span(within_mm)?;
+            let z = match cutter.loft([root, tip]) {
+                Ok(lofted) => return Some(lofted),
+                Err(z) => z?,
             };
-            let middles: Vec<(f64, f64)> = sections
-                .par_windows(2)
-                .map(|it| (it[0][0].z + it[1][0].z) / 2.0)
-                .map(|z| (z, stray(z)))
-                .collect();
-            let error_mm = middles.iter().map(|it| it.1).fold(0.0, f64::max);
-            if error_mm <= FAITHFUL_MM || halvings == HALVINGS || self.exact.is_none() {
-                return Some(Lofted { loft, sections, error_mm });
-            }
-            sections.extend(cut(middles
-                .into_iter()
-                .filter(|it| it.1 > FAITHFUL_MM)
-                .map(|it| it.0)
-                .collect())?);
-            sections.sort_by(|a, b| a[0].z.total_cmp(&b[0].z));
+            // A lacing hole or a snubber breaks the span, and the longer part is kept.
+            let margin_mm = 0.005 * (tip - root);
+            within_mm =
+                Some(if z - root > tip - z { [root, z - margin_mm] } else { [z + margin_mm, tip] });
         }
         None
     }
 }
 
 impl Cutter<'_> {
-    /// The largest loop in which the plane cuts the airfoil.
+    /// The error is a z that has no whole section, if that is the fault.
+    fn loft(&self, [root, tip]: [f64; 2]) -> Result<Lofted, Option<f64>> {
+        let solid = self.solid;
+        let cut = |levels: Vec<f64>| -> Result<Vec<_>, Option<f64>> {
+            let each: Vec<_> =
+                levels.into_par_iter().map(|z| self.section(z).ok_or(Some(z))).collect();
+            each.into_iter().collect()
+        };
+        let intervals = if solid.exact.is_some() { FIRST_INTERVALS } else { 2 * FIRST_INTERVALS };
+        let (mut sections, mut halvings) = (cut(spaced(root, tip, intervals).collect())?, 0);
+        loop {
+            let loft = Loft::from_sections(&sections, 0.0).map_err(|fault| match fault {
+                LoftFault::SelfCrossing { near, .. } => Some(near.z),
+                _ => None,
+            })?;
+            let loft = loft.reaching(solid.airfoil_z_mm);
+            if solid.exact.is_none() {
+                return Ok(Lofted { loft, sections, error: None });
+            }
+            let midway = |pair: &[Vec<Vector3>]| {
+                let z_mm = (pair[0][0].z + pair[1][0].z) / 2.0;
+                let contour = loft.contour(z_mm, 128);
+                let feet = contour.iter().filter_map(|it| solid.nearest(it.point));
+                LoftError { mm: feet.map(|it| it.distance_mm).fold(0.0, f64::max), z_mm }
+            };
+            let errors: Vec<LoftError> = sections.par_windows(2).map(midway).collect();
+            let astray: Vec<f64> =
+                errors.iter().filter(|it| it.mm > FAITHFUL_MM).map(|it| it.z_mm).collect();
+            if astray.is_empty() || halvings == HALVINGS {
+                return Ok(Lofted { loft, sections, error: least_by(errors, |it| -it.mm) });
+            }
+            sections.extend(cut(astray)?);
+            sections.sort_by(|a, b| a[0].z.total_cmp(&b[0].z));
+            halvings += 1;
+        }
+    }
+
+    /// The loop in which the plane cuts the airfoil; `None` if a hole through it leaves two.
     fn crossings(&self, z: f64) -> Option<(Vec<Crossing>, Vec<Vector2>)> {
         let mesh = self.solid.mesh();
         let at = |[a, b]: [Vector3; 2]| a.lerp(&b, (z - a.z) / (b.z - a.z)).xy();
-        let outline = |all: &[Crossing]| {
-            all.iter().map(|it| at(it.edge.map(|end| mesh.vertices[end]))).collect::<Vec<_>>()
+        let with_outline = |all: Vec<Crossing>| {
+            let outline = all.iter().map(|it| at(it.edge.map(|end| mesh.vertices[end])));
+            let outline: Vec<Vector2> = outline.collect();
+            (all, outline)
         };
         let loops =
             mesh.slice(self.triangles.iter().copied(), |vertex| mesh.vertices[vertex].z > z);
-        least_by(loops.into_iter().map(|it| (outline(&it), it)), |it| -polygon::area(&it.0).abs())
-            .map(|it| (it.1, it.0))
+        let mut loops: Vec<_> = loops.into_iter().map(with_outline).collect();
+        let area = |outline: &[Vector2]| polygon::area(outline).abs();
+        let outer = loops.swap_remove(least_by(0..loops.len(), |&k| -area(&loops[k].1))?);
+        let is_minor = |other: &[Vector2]| {
+            area(other) < 1e-3 * area(&outer.1) || polygon::contains(&outer.1, other[0])
+        };
+        loops.iter().all(|it| is_minor(&it.1)).then_some(outer)
     }
 
     /// The longest stretch of whole sections, short of where a rounded tip shrinks to nothing.
@@ -119,13 +163,14 @@ impl Cutter<'_> {
     }
 
     fn section(&self, z: f64) -> Option<Vec<Vector3>> {
-        // An end section is cut just within the airfoil.
+        // An end section is cut just within the airfoil, and not through a tenon that stands on it.
+        let cuts: Vec<_> =
+            [0.0, 1e-4, -1e-4].into_iter().filter_map(|inset| self.crossings(z + inset)).collect();
+        let longest_mm = cuts.iter().map(|it| polygon::chord(&it.1)).fold(0.0, f64::max);
         let (crossings, outline) =
-            [0.0, 1e-4, -1e-4].into_iter().find_map(|inset| self.crossings(z + inset))?;
+            cuts.into_iter().find(|it| polygon::chord(&it.1) > 0.9 * longest_mm)?;
         let Some(exact) = &self.solid.exact else {
-            return Some(
-                self.facets.as_ref()?.outline(&crossings, z).iter().map(|it| it.push(z)).collect(),
-            );
+            return Some(without_facets(outline).iter().map(|it| it.push(z)).collect());
         };
         let on_surface = |mut point: Vector3, triangle: usize| {
             let weights = self.solid.mesh().nearest_on(triangle, point).weights;
@@ -144,32 +189,7 @@ impl Cutter<'_> {
             let near = self.solid.tree.nearest(point.push(z), 1.0);
             near.map_or(point, |near| on_surface(point.push(z), near.triangle))
         };
-        Some(
-            graded(kept.into_iter().map(|k| outline[k]).collect(), between)
-                .iter()
-                .map(|it| it.push(z))
-                .collect(),
-        )
+        let outline = without_steps(kept.into_iter().map(|k| outline[k]).collect());
+        Some(graded(outline, FAITHFUL_MM, between).iter().map(|it| it.push(z)).collect())
     }
-}
-
-/// Halves each side that is much longer than a neighbour beyond a gentle turn. A spline would else
-/// swing out where a flank runs into a tight edge.
-fn graded(mut outline: Vec<Vector2>, on_surface: impl Fn(Vector2) -> Vector2) -> Vec<Vector2> {
-    for _ in 0..8 {
-        let sides: Vec<Vector2> = polygon::sides(&outline).map(|(from, to)| to - from).collect();
-        let is_long = |k: usize| {
-            [k + 1, k + sides.len() - 1].map(|it| sides[it % sides.len()]).iter().any(|other| {
-                let turn = sides[k].angle(other);
-                sides[k].norm() > 2.0 * other.norm()
-                    && turn < 0.6
-                    && sides[k].norm() * turn > 2.0 * FAITHFUL_MM
-            })
-        };
-        let with_middle = |k: usize| {
-            [Some(outline[k]), is_long(k).then(|| on_surface(outline[k] + sides[k] / 2.0))]
-        };
-        outline = (0..outline.len()).flat_map(with_middle).flatten().collect();
-    }
-    outline
 }

@@ -1,4 +1,4 @@
-//! The features of a single blade, whose span runs along z.
+//! The features of a single blade or a segment of vanes, whose span runs along z.
 
 use super::Feature;
 use super::label::{Labels, Seeds};
@@ -58,4 +58,18 @@ pub(super) fn label(labels: &mut Labels, mesh: &Mesh, seeds: &Seeds, span: &Span
         }
         labels.regions.push(region.1);
     }
+}
+
+/// The airfoil of each blade. A segment has several, and the one nearest its middle comes first.
+pub(super) fn airfoils(labels: &Labels, mesh: &Mesh, span: &Span) -> Vec<Vec<usize>> {
+    let (skin, is_airfoil) = (labels.skin, |it: usize| labels.features[it] == Feature::Airfoil);
+    let mut each = skin.neighbours.regions(is_airfoil);
+    each.retain(|region| region.iter().any(|it| span.flanks.binary_search(it).is_ok()));
+    if each.len() < 2 {
+        return vec![mesh.all().filter(|&it| is_airfoil(it)).collect()];
+    }
+    let middle = |triangles: &[usize]| skin.middle(mesh, triangles).xy();
+    let centre = middle(&each.concat());
+    each.sort_by_cached_key(|it| (1e3 * (middle(it) - centre).norm()) as u64);
+    each
 }

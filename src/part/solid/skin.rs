@@ -100,6 +100,10 @@ impl Skin {
             / self.area_of(triangles).max(1e-300)
     }
 
+    pub fn middle(&self, mesh: &Mesh, triangles: &[usize]) -> Vector3 {
+        Vector3::from_fn(|k, _| self.mean(triangles, |it| mesh.centroid(it)[k]))
+    }
+
     /// About `count` of the triangles, each as likely as it is large.
     pub fn sample(&self, triangles: &[usize], count: usize) -> Vec<usize> {
         let (share, mut passed) = (self.area_of(triangles).max(1e-300) / count as f64, 0.5);

@@ -13,8 +13,14 @@ use crate::numerics::{
 };
 
 const LEVELS: usize = 64;
-/// A file's axis within this angle of the airfoil's own direction is taken as the span.
+const FILES_AXES: [Vector3; 3] =
+    [Vector3::new(0.0, 0.0, 1.0), Vector3::new(1.0, 0.0, 0.0), Vector3::new(0.0, 1.0, 0.0)];
+/// The span lies within this angle of the airfoil's own direction.
 const NEAR_DEG: f64 = 35.0;
+/// The most that an airfoil is taken to lean from an axis to which no face is square.
+const LEAN_DEG: f64 = 20.0;
+/// One direction is clearly nearer to the airfoil's own than another, if by this much.
+const CLEARLY_DEG: f64 = 5.0;
 
 /// The stretch of a part, along one direction, in which every section is an airfoil.
 pub(super) struct Span {
@@ -25,14 +31,17 @@ pub(super) struct Span {
     /// The triangles that the sections cross.
     pub flanks: Vec<usize>,
     pub chord_mm: f64,
-    area_mm2: f64,
+    /// Of the surface between the first section and the last.
+    pub area_mm2: f64,
 }
 
-/// One section: its outer loop, and the triangles that it crosses.
+/// One section: its outer loop, and the triangles that it crosses. A segment of several vanes has a
+/// loop for each, and the outline is then the largest.
 struct Section {
     level_mm: f64,
     outline: Vec<Vector2>,
     triangles: Vec<usize>,
+    perimeter_mm: f64,
     /// The area of the surface for each millimetre of the span.
     area_mm2_a_mm: f64,
 }
@@ -40,36 +49,74 @@ struct Section {
 /// From the root to the tip.
 pub(super) fn direction(tree: &MeshTree, skin: &Skin) -> Option<Vector3> {
     let mesh = &tree.mesh;
-    let files_axes = [Vector3::z(), Vector3::x(), Vector3::y()];
     let own_axes = [principal_axes(tree, skin).1, normals_axes(skin)];
     let tried: Vec<Vector3> = own_axes
         .iter()
         .flat_map(|it| it.column_iter().map(Vector3::from))
-        .chain(files_axes)
+        .chain(FILES_AXES)
         .collect();
     let found: Vec<Span> =
         tried.into_par_iter().filter_map(|it| Span::along(mesh, it, None)).collect();
-    let widest = least_by(found, |span| -span.area_mm2)?;
-    let widest = Some(widest.widened(mesh))
+    // Cuts along the chord of a bare airfoil are slender too, and cover as much of it.
+    let first = least_by(&found, |span| -span.area_mm2)?;
+    let (grain, least_mm2) = (first.grain(mesh, skin), 0.6 * first.area_mm2);
+    let follows_grain = |it: &Span| are_near(it.direction, grain) && it.area_mm2 > least_mm2;
+    let spans = found.into_iter().chain(Span::along(mesh, grain, None));
+    let (with_grain, against): (Vec<Span>, Vec<Span>) = spans.partition(follows_grain);
+    let anchor = (!with_grain.is_empty()).then_some(grain);
+    let widest = least_by(if anchor.is_some() { with_grain } else { against }, |it| -it.area_mm2)?;
+    let widest = Some(widest.widened(mesh, anchor))
         .filter(|it| it.area_mm2 > 0.08 * skin.areas.iter().sum::<f64>())?;
-    let is_near = |it: &Vector3| it.dot(&widest.direction).abs() > NEAR_DEG.to_radians().cos();
-    let flats: Vec<Vector3> = flats(skin).into_iter().filter(is_near).take(3).collect();
-    // The file's axis is the best guess at the designer's intent, above all if a face is square to it.
-    let favour = |axis: Vector3| {
-        if flats.iter().any(|it| it.cross(&axis).norm() < 1e-6) { 1.3 } else { 1.04 }
-    };
-    let axes = files_axes.into_iter().filter(is_near).map(|axis| (axis, favour(axis)));
-    let meant = axes
-        .chain(flats.iter().map(|&flat| (flat, 1.0)))
-        .filter_map(|(it, favour)| Some((Span::along(mesh, it, None)?, favour)));
-    let meant = least_by(meant, |(span, favour)| -span.area_mm2 * favour).map(|it| it.0);
-    let span = meant.filter(|span| span.area_mm2 > 0.8 * widest.area_mm2).unwrap_or(widest);
+    let own = anchor.unwrap_or(widest.direction);
+    let span = meant(mesh, skin, own, 0.8 * widest.area_mm2).unwrap_or(widest);
     Some(if span.is_root_last { -span.direction } else { span.direction })
 }
 
+/// The direction that the designer most likely meant, near the airfoil's `own`, if its sections
+/// cover enough: an axis of the file, or the normal of a flat face, or else its own.
+fn meant(mesh: &Mesh, skin: &Skin, own: Vector3, least_mm2: f64) -> Option<Span> {
+    let flats: Vec<Vector3> =
+        flats(skin).into_iter().filter(|it| are_near(*it, own)).take(3).collect();
+    let off_deg = |it: &Vector3| it.dot(&own).abs().min(1.0).acos().to_degrees();
+    // An axis is believed if a face is square to it. Otherwise the part may have been turned.
+    let favoured = |axis: Vector3| {
+        let is_outdone = flats.iter().any(|it| off_deg(it) + CLEARLY_DEG < off_deg(&axis));
+        match flats.iter().any(|it| it.cross(&axis).norm() < 1e-6) {
+            true => Some((axis, 1.3)),
+            false => (!is_outdone && off_deg(&axis) < LEAN_DEG).then_some((axis, 1.04)),
+        }
+    };
+    let along = |it: Vector3| Span::along(mesh, it, None).filter(|it| it.area_mm2 > least_mm2);
+    let tried =
+        FILES_AXES.into_iter().filter_map(favoured).chain(flats.iter().map(|&it| (it, 1.0)));
+    let spans = tried.filter_map(|(it, favour)| Some((along(it)?, favour)));
+    least_by(spans, |(span, favour)| -span.area_mm2 * favour).map(|it| it.0).or_else(|| along(own))
+}
+
+fn are_near(one: Vector3, other: Vector3) -> bool {
+    one.dot(&other).abs() > NEAR_DEG.to_radians().cos()
+}
+
 impl Span {
-    /// Tilts the direction, by ever smaller steps, for as long as its sections cover more.
-    fn widened(mut self, mesh: &Mesh) -> Self {
+    /// The axis about which the flanks' normals turn most. Camber, twist and both edges all turn
+    /// them about the true span.
+    fn grain(&self, mesh: &Mesh, skin: &Skin) -> Vector3 {
+        let mut spread = Matrix3::zeros();
+        for &triangle in &self.flanks {
+            for (other, _) in skin.around(triangle).filter(|it| it.1 == Meeting::Smooth) {
+                let turn = skin.normals[triangle].cross(&skin.normals[other]);
+                let axis = turn.try_normalize(1e-9).unwrap_or_default();
+                let [low, high] = extent(mesh.corners(triangle).map(|it| it.dot(&axis)));
+                spread += turn * axis.transpose() * (high - low);
+            }
+        }
+        let principal = spread.symmetric_eigen();
+        principal.eigenvectors.column(principal.eigenvalues.imax()).into()
+    }
+
+    /// Tilts the direction, by ever smaller steps, for as long as its sections cover more and it
+    /// stays near the `anchor`.
+    fn widened(mut self, mesh: &Mesh, anchor: Option<Vector3>) -> Self {
         for tilt in [0.3, 0.3, 0.15, 0.15, 0.07, 0.03] {
             let Some(frame) = Transform::frame(Vector3::zeros(), self.direction, Vector3::x())
             else {
@@ -82,6 +129,7 @@ impl Span {
             let better = leanings
                 .into_par_iter()
                 .filter_map(tilted)
+                .filter(|it| anchor.is_none_or(|anchor| are_near(it.direction, anchor)))
                 .filter(|it| it.area_mm2 > 1.005 * self.area_mm2);
             self = least_by(better.collect::<Vec<_>>(), |it| -it.area_mm2).unwrap_or(self);
         }
@@ -126,8 +174,7 @@ impl Span {
         // its sections do not dwindle tenfold within a chord.
         let dwindling = (area(inner[0]) / area(inner[inner.len() - 1])).ln().abs() * chord_mm
             / (step_mm * inner.len() as f64);
-        let upright_mm2 =
-            step_mm * run.iter().map(|it| polygon::perimeter(&it.outline)).sum::<f64>();
+        let upright_mm2 = step_mm * run.iter().map(|it| it.perimeter_mm).sum::<f64>();
         if stated_mm.is_none() && (wetted(&run) > 1.25 * upright_mm2 || dwindling > LN_10) {
             return None;
         }
@@ -152,7 +199,7 @@ impl Span {
 }
 
 impl Section {
-    /// `None` unless one loop holds all the others, as an airfoil holds its cooling holes.
+    /// `None` unless the outer loops are much alike. Inner ones are cooling holes.
     fn cut(mesh: &Mesh, points: &[Vector3], triangles: Vec<usize>, level_mm: f64) -> Option<Self> {
         let section = |crossings: Vec<crate::mesh::Crossing>| {
             let at = |[a, b]: [Vector3; 2]| a.lerp(&b, (level_mm - a.z) / (b.z - a.z)).xy();
@@ -166,21 +213,31 @@ impl Section {
             let strips = polygon::sides(&outline)
                 .zip(&triangles)
                 .map(|((a, b), &it)| (b - a).norm() * slant(it));
-            Self { level_mm, area_mm2_a_mm: strips.sum(), outline, triangles }
+            let (perimeter_mm, area_mm2_a_mm) = (polygon::perimeter(&outline), strips.sum());
+            Self { level_mm, outline, triangles, perimeter_mm, area_mm2_a_mm }
         };
         let mut loops: Vec<Self> =
             mesh.slice(triangles, |it| points[it].z > level_mm).into_iter().map(section).collect();
-        let outer = least_by(0..loops.len(), |&k| -polygon::area(&loops[k].outline).abs())?;
-        let outer = loops.swap_remove(outer);
-        loops
-            .iter()
-            .all(|inner| polygon::contains(&outer.outline, inner.outline[0]))
-            .then_some(outer)
+        let area = |it: &Self| polygon::area(&it.outline).abs();
+        loops.sort_by(|a, b| area(b).total_cmp(&area(a)));
+        let mut outer: Vec<Self> = Vec::new();
+        for next in loops {
+            if !outer.iter().any(|it| polygon::contains(&it.outline, next.outline[0])) {
+                outer.first().is_none_or(|it| area(&next) > 0.7 * area(it)).then_some(())?;
+                outer.push(next);
+            }
+        }
+        outer.into_iter().reduce(|mut all, next| {
+            all.triangles.extend(next.triangles);
+            all.perimeter_mm += next.perimeter_mm;
+            all.area_mm2_a_mm += next.area_mm2_a_mm;
+            all
+        })
     }
 }
 
 /// An airfoil is slender and curved, tapers to its edges, and has no inner corner.
-pub(super) fn is_airfoil(outline: &[Vector2]) -> bool {
+pub(crate) fn is_airfoil(outline: &[Vector2]) -> bool {
     let (chord, area) = (polygon::chord(outline), polygon::area(outline));
     let Some(axis) = polygon::long_axis(&counter_clockwise(outline)).filter(|_| outline.len() > 8)
     else {
@@ -196,8 +253,11 @@ pub(super) fn is_airfoil(outline: &[Vector2]) -> bool {
     let inward_turns =
         || polygon::sides(&sides).filter(|(a, b)| a.perp(b) * area < 0.0).map(|(a, b)| a.angle(&b));
     // A hollow side turns by less than the two fillets of a cut through airfoil and platform.
-    let is_notched = inward_turns().any(|turn| turn > 0.7) || inward_turns().sum::<f64>() > 2.4;
-    chord > 4.2 * polygon::mean_thickness(outline).abs()
+    let hollow_turn = inward_turns().sum::<f64>();
+    let is_notched = inward_turns().any(|turn| turn > 0.7) || hollow_turn > 2.4;
+    // The crescent of an impulse blade is stouter than any other airfoil.
+    let least_slenderness = if hollow_turn > 0.3 { 3.0 } else { 4.2 };
+    chord > least_slenderness * polygon::mean_thickness(outline).abs()
         && area.abs() < 0.88 * size.x * size.y
         && corners.len() > 8
         && !is_notched

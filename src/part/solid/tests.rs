@@ -46,6 +46,57 @@ fn a_blade_s_features_are_found_however_it_is_placed() {
     }
 }
 
+/// A twisted, tapering airfoil from z = 0 to 90, whose camber line rises by `camber_mm`.
+fn bare(half_thickness_mm: f64, camber_mm: f64) -> Mesh {
+    let ring = |z: f64| {
+        let bent = |it: Vector2| it + Vector2::y() * camber_mm * (1.0 - it.x * it.x / 400.0);
+        let section = ellipse(20.0, half_thickness_mm * (1.0 - z / 400.0), 120);
+        placed(&section.into_iter().map(bent).collect::<Vec<_>>(), 0.005 * z, z)
+    };
+    skinned(&spaced(0.0, 90.0, 20).map(ring).collect::<Vec<_>>())
+}
+
+/// The second is an impulse blade, nearly half as thick as it is wide.
+#[test]
+fn a_bare_airfoil_s_span_is_neither_its_chord_nor_a_nearby_axis_of_the_file() {
+    for (half_thickness_mm, camber_mm, angle) in
+        [(2.0, 4.0, 0.0), (9.0, 10.0, 2.0), (2.0, 4.0, 0.3)]
+    {
+        let turn = Transform::rotation(Vector3::zeros(), Vector3::new(0.6, 0.8, 0.0), angle);
+        let mut mesh = bare(half_thickness_mm, camber_mm);
+        mesh.place(&turn);
+        let solid = find(mesh, None, &Overrules::default()).unwrap();
+        assert!(((solid.placement * turn).point(Vector3::z()) - Vector3::z()).norm() < 1e-6);
+        assert_near(solid.lofted(None).unwrap().loft.length_mm(), 90.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_segment_has_a_blade_for_each_vane_and_the_middle_one_is_first() {
+    let mut segment = Mesh::default();
+    for y in [-30.0, 0.0, 30.0] {
+        let mut vane = bare(2.0, 4.0);
+        vane.place(&Transform { shift: Vector3::y() * y, ..Transform::identity() });
+        segment.append(&vane);
+    }
+    let solid = find(segment, None, &Overrules::default()).unwrap();
+    assert_eq!((solid.blades.len(), solid.sectors), (3, None));
+    // The centroid of an ellipse that is bent by a parabola rises by three quarters of it.
+    let root = solid.lofted(None).unwrap().loft.section(0.0, 0.0);
+    assert_near(polygon::centroid(&root).y, 3.0, 0.01);
+}
+
+/// The cut runs from one end of the usable span to the other, so it must not close over the gap.
+#[test]
+fn a_gap_in_the_airfoil_ends_its_usable_span() {
+    let mut solid = find(bare(2.0, 4.0), None, &Overrules::default()).unwrap();
+    let mesh = solid.tree.mesh.clone();
+    let is_missing = |it: usize| (63.0..67.5).contains(&mesh.centroid(it).z) && it % 240 < 10;
+    solid.blades[0].retain(|&it| !is_missing(it));
+    let [root, tip] = solid.lofted(None).unwrap().loft.span_mm();
+    assert!(root.abs() < 1e-6 && (62.5..=63.0).contains(&tip), "{root} {tip}");
+}
+
 #[test]
 fn a_job_overrules_what_is_found() {
     let features = vec![(Vector3::new(0.0, 0.0, 80.0), Feature::Other)];
